@@ -1,0 +1,24 @@
+/** A value, or a promise of it. */
+export type Awaitable<T> = T | Promise<T>;
+
+/** Whether `await` would wait for this value. Query builders and promise libraries are thenables too. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
+}
+
+/** Continues with a value, and stays synchronous unless the value is a promise. */
+export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
+  return isThenable(value) ? Promise.resolve(value as Promise<T>).then(next) : next(value as T);
+}
+
+/** Runs user code whose outcome nothing waits for. A throw or a rejection goes to `onError`. */
+export function detach(run: () => unknown, onError: (error: unknown) => void = ignore): void {
+  try {
+    const value = run();
+    if (isThenable(value)) value.then(undefined, onError);
+  } catch (error) {
+    onError(error);
+  }
+}
+
+export function ignore(): void {}

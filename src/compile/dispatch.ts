@@ -1,0 +1,86 @@
+import type { NextFunction, Request, Response } from "express";
+import type { CompileOptions } from "../define/options.js";
+import { write } from "../log/logger.js";
+import { beginTrace, type Reporting, traceOf } from "../log/trace.js";
+import type { Table } from "../table/table.js";
+import { contextsFrom } from "./context.js";
+import { Exchange, type Plan, type Step } from "./exchange.js";
+import { type Match, Matcher } from "./match.js";
+import { planFor } from "./plan.js";
+import { run } from "./run.js";
+
+/** Takes a request if it is for one of the routes, and says whether it did. `next` is for what the route passes on. */
+export type Dispatch = (req: Request, res: Response, next: NextFunction) => boolean;
+
+/** URLs that Express's parser does not simply split at the question mark. */
+const UNUSUAL_URL = /^[^/]|[\s#]/;
+
+function enter(
+  match: Match<Plan>,
+  steps: readonly Step[],
+  search: string,
+  req: Request,
+  res: Response,
+  next: NextFunction,
+): true {
+  const plan = match.target;
+  const { params, route, next: outerNext } = req;
+  const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
+  const leave = (error?: unknown): void => {
+    Object.assign(req, { params, route, next: outerNext });
+    if (!error) traceOf(req).route = undefined;
+    next(error);
+  };
+  req.params = (req.baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
+  req.route = plan.expressRoute;
+  const requestId = beginTrace(req, res, plan.reporting);
+  if (plan.reporting.accessLog || plan.reporting.forwardErrors) traceOf(req).route = template;
+  run(new Exchange(plan, match, search, req, res, leave, requestId, template), steps);
+  return true;
+}
+
+export function dispatcher({ rows, warnings }: Table, options: CompileOptions, reporting: Reporting): Dispatch {
+  for (const { code, where, found, fix } of warnings) {
+    write(reporting.logger, "warn", { code, route: where }, `${where}: ${found} Fix: ${fix}`);
+  }
+  const contexts = contextsFrom(options.context);
+  const matcher = new Matcher<Plan>(options);
+  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, reporting, contexts));
+
+  const noteOtherMethods = (req: Request, path: string): string[] => {
+    const methods = matcher.methodsFor(path);
+    if (methods.length > 0) traceOf(req).allowed = [...(traceOf(req).allowed ?? []), ...methods];
+    return methods;
+  };
+
+  return (req, res, next) => {
+    const { url, method } = req;
+    const mark = url.indexOf("?");
+    const unusual = UNUSUAL_URL.test(url);
+    const path = unusual ? pathnameOf(req) : mark === -1 ? url : url.slice(0, mark);
+    if (path === undefined) return false;
+    const search = mark === -1 ? "" : unusual ? url.replace(/#.*/s, "").slice(mark + 1) : url.slice(mark + 1);
+    const match = matcher.find(method, path);
+
+    const asked = method === "OPTIONS" ? req.headers["access-control-request-method"] : undefined;
+    if (asked !== undefined) {
+      const [anyMethod] = noteOtherMethods(req, path);
+      const target = matcher.find(asked.toUpperCase(), path) ?? match ?? matcher.find(anyMethod ?? "", path);
+      // A preflight carries no credentials, so only a route without guards may answer one itself.
+      const { row } = match?.target ?? {};
+      const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === target?.target.row);
+      if (target && !answersItself) return enter(target, target.target.preflight, search, req, res, next);
+    }
+    if (match) return enter(match, match.target.steps, search, req, res, next);
+    noteOtherMethods(req, path);
+    return false;
+  };
+}
+
+function pathnameOf(req: Request): string | undefined {
+  try {
+    return req.path?.startsWith("/") ? req.path : undefined;
+  } catch {
+    return undefined;
+  }
+}

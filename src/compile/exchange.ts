@@ -1,0 +1,151 @@
+import type { NextFunction, Request, Response } from "express";
+import { type Awaitable, andThen } from "../awaitable.js";
+import type { HandlerInput, RouteInfo } from "../define/input.js";
+import type { ErrorMapper } from "../errors/mapping.js";
+import { BodyReader } from "../input/body.js";
+import type { Raw } from "../input/raw.js";
+import { bindLog, type Log } from "../log/logger.js";
+import type { Reporting } from "../log/trace.js";
+import { onClosed } from "../output/connection.js";
+import { type Failed, judge, report } from "../output/failure.js";
+import type { Output } from "../output/output.js";
+import type { Failure, Result } from "../result.js";
+import type { Row } from "../table/row.js";
+import type { Contexts } from "./context.js";
+import type { Match } from "./match.js";
+
+export type Outcome = Result<unknown, unknown>;
+
+/** One stage of a request. It gives `undefined` to go on, or the request's outcome. */
+export type Step = (exchange: Exchange) => Awaitable<Outcome | undefined>;
+
+/** All that is worked out about a route before its first request. */
+export interface Plan {
+  readonly row: Row;
+  readonly info: RouteInfo;
+  readonly reporting: Reporting;
+  readonly contexts: Contexts;
+  readonly credentialHeaders: readonly string[];
+  readonly steps: readonly Step[];
+  /** The steps of a CORS preflight for this route. */
+  readonly preflight: readonly Step[];
+  /** Stands in for Express's `Route` as `req.route`. */
+  readonly expressRoute: object;
+}
+
+/** The state of one request on its way through a plan. */
+export class Exchange implements Failed {
+  ctx: object;
+  /** The query, once it has been read. */
+  query: Raw | undefined;
+  /** The body, once it has been read. */
+  body: Raw | undefined;
+  reader: BodyReader | undefined;
+  /** The handler's success, ready to be sent. */
+  output: Output | undefined;
+  /** Set once the request has been answered from outside its steps, by the timeout. No further step starts. */
+  stopped: Failure<unknown> | undefined;
+  #controller: AbortController | undefined;
+  #log: Log | undefined;
+
+  constructor(
+    readonly plan: Plan,
+    readonly match: Omit<Match<unknown>, "target">,
+    /** The text after `?`. */
+    readonly search: string,
+    readonly req: Request,
+    readonly res: Response,
+    readonly next: NextFunction,
+    readonly requestId: string,
+    readonly template: string,
+  ) {
+    this.ctx = plan.contexts.start();
+  }
+
+  get reporting(): Reporting {
+    return this.plan.reporting;
+  }
+
+  get mappers(): readonly ErrorMapper[] {
+    return this.plan.row.mappers;
+  }
+
+  get credentialHeaders(): readonly string[] {
+    return this.plan.credentialHeaders;
+  }
+
+  get log(): Log {
+    this.#log ??= bindLog(this.reporting.logger, this.requestId ? { requestId: this.requestId } : {});
+    return this.#log;
+  }
+
+  /** Made on demand: most handlers never look at it, and it is a large part of a small request's cost. */
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      onClosed(this.res, () => {
+        if (!this.res.writableEnded) this.abort(new DOMException("The client has gone", "AbortError"));
+      });
+    }
+    return this.#controller.signal;
+  }
+
+  abort(reason: DOMException): void {
+    this.#controller ??= new AbortController();
+    this.#controller.abort(reason);
+  }
+
+  /** Whether an error only says that the work was given up when the signal aborted. */
+  isAbort(error: unknown): boolean {
+    const signal = this.#controller?.signal;
+    return (
+      signal?.aborted === true && error instanceof Error && (error === signal.reason || error.name === "AbortError")
+    );
+  }
+
+  /** Reports a failure that comes too late to be the answer. */
+  reportLate(failure: unknown): void {
+    andThen(judge(failure, this), (verdict) => report(this, verdict));
+  }
+
+  bodyReader(): BodyReader {
+    this.reader ??= new BodyReader(this.req, this.plan.row.limits);
+    return this.reader;
+  }
+}
+
+/** The argument of a guard, a provider or a handler. Validation fills in the five locations. */
+export class Input implements HandlerInput {
+  params: unknown;
+  query: unknown;
+  headers: unknown;
+  cookies: unknown;
+  body: unknown;
+  readonly ctx: object;
+  readonly req: Request;
+  readonly res: Response;
+  readonly requestId: string;
+  readonly route: RouteInfo;
+  readonly #exchange: Exchange;
+
+  constructor(exchange: Exchange) {
+    this.ctx = exchange.ctx;
+    this.req = exchange.req;
+    this.res = exchange.res;
+    this.requestId = exchange.requestId;
+    this.route = exchange.plan.info;
+    this.#exchange = exchange;
+  }
+
+  get log(): Log {
+    return this.#exchange.log;
+  }
+
+  get signal(): AbortSignal {
+    return this.#exchange.signal;
+  }
+
+  get rawBody(): () => Promise<Buffer> {
+    return () => this.#exchange.bodyReader().bytes();
+  }
+}

@@ -1,0 +1,65 @@
+import { andThen, isThenable } from "../awaitable.js";
+import { type Issue, invalid } from "../errors/refusals.js";
+import type { BodyPlan } from "../input/body.js";
+import { type Reporting, traceBody } from "../log/trace.js";
+import { preparer } from "../output/success.js";
+import { fail, isResult } from "../result.js";
+import { fieldsOf, isOptional, takes } from "../schema/inspect.js";
+import type { Schema } from "../schema/types.js";
+import type { Row } from "../table/row.js";
+import { describe } from "../values.js";
+import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
+import { strayParamIssues, validator } from "./validate.js";
+
+export function bodyStep(schema: Schema, { accepts }: Row): Step {
+  const plan: BodyPlan = {
+    accepts,
+    flatNames: new Set(fieldsOf(schema)?.named.keys()),
+    optional: isOptional(schema),
+    isFile: takes(schema, "file"),
+  };
+  return (exchange) =>
+    andThen(exchange.body ?? exchange.bodyReader().read(plan), (body) => {
+      exchange.body = body;
+      return undefined;
+    });
+}
+
+/** Validates, calls the handler, and checks and serialises its success, all within any providers. */
+export function handlerStep(row: Row, { format, logBody }: Reporting): Step {
+  const { route } = row;
+  const validate = validator(route, row);
+  const prepare = preparer(row, format);
+  const paramFields = route.params && fieldsOf(route.params);
+
+  const conclude = (result: unknown, exchange: Exchange): ReturnType<Step> => {
+    if (!isResult(result)) {
+      throw new TypeError(`The handler returned ${describe(result)}. It has to return ok(), fail() or a reply.`);
+    }
+    if (!result.success) return result;
+    return andThen(prepare(result, exchange.res), (output): Outcome => {
+      exchange.output = output;
+      return result;
+    });
+  };
+
+  const handle = (exchange: Exchange, input: Input, found: Issue[] | undefined): ReturnType<Step> => {
+    const issues = exchange.match.undecodable ? [...strayParamIssues(exchange, paramFields), ...(found ?? [])] : found;
+    if (issues) return fail(invalid(issues));
+    if (exchange.stopped) return exchange.stopped;
+    if (logBody && route.body) traceBody(exchange.req, input.body, logBody);
+    const result = route.handler(input);
+    return isThenable(result)
+      ? Promise.resolve(result).then((settled) => conclude(settled, exchange))
+      : conclude(result, exchange);
+  };
+
+  return (exchange) => {
+    const input = new Input(exchange);
+    input.params = exchange.match.params;
+    const issues = validate(exchange, input);
+    return issues instanceof Promise
+      ? issues.then((settled) => handle(exchange, input, settled))
+      : handle(exchange, input, issues);
+  };
+}

@@ -1,0 +1,62 @@
+import type { RequestHandler } from "express";
+import { detach } from "../awaitable.js";
+import { HttpError } from "../errors/http-error.js";
+import { onClosed } from "../output/connection.js";
+import { fail, ok } from "../result.js";
+import type { Outcome, Step } from "./exchange.js";
+
+/** The failure of a request that is not this router's to answer after all. A provider rolls back on it. */
+export class PassedOn extends Error {}
+
+/** The failure of a request that middleware has answered with an error status, or whose client left meanwhile. */
+export class AnsweredElsewhere extends HttpError {}
+
+const PASSED_ON = fail(new PassedOn("The request was passed on to the next Express handler"));
+
+export const passOn: Step = () => PASSED_ON;
+
+function outcomeOf(signal: unknown): Outcome | undefined {
+  if (!signal) return undefined;
+  return signal === "route" || signal === "router" ? PASSED_ON : fail(signal);
+}
+
+/**
+ * Runs Express middleware as a step. The next step continues in the async context in which `next` was called,
+ * so that middleware built on `AsyncLocalStorage` reaches the handler.
+ */
+export function middlewareStep(
+  middleware: RequestHandler,
+  rest: (exchange: Parameters<Step>[0]) => ReturnType<Step>,
+): Step {
+  return (exchange) => {
+    const { req, res } = exchange;
+    let called = false;
+    let outcome: ReturnType<Step>;
+    let settle: ((outcome: ReturnType<Step>) => void) | undefined;
+    const proceed = (decide: () => ReturnType<Step>): void => {
+      if (called) return;
+      called = true;
+      outcome = decide();
+      settle?.(outcome);
+    };
+    const next = (signal?: unknown): void => proceed(() => outcomeOf(signal) ?? rest(exchange));
+    // An error in `res.render` or `res.sendFile` goes to `req.next`, and has to stay within the route.
+    req.next = next;
+    detach(
+      () => middleware(req, res, next),
+      (error) =>
+        called ? exchange.reportLate(error) : next(error || new Error("Middleware rejected without a reason")),
+    );
+    if (called) return outcome;
+    return new Promise((resolve) => {
+      settle = resolve;
+      // Middleware that answers never calls `next`, and the providers around it still have to finish.
+      onClosed(res, () =>
+        proceed(() => {
+          const status = res.writableEnded ? res.statusCode : 499;
+          return status < 400 ? ok() : fail(new AnsweredElsewhere(Math.min(status, 599)));
+        }),
+      );
+    });
+  };
+}

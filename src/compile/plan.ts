@@ -1,0 +1,34 @@
+import type { RequestHandler } from "express";
+import type { Reporting } from "../log/trace.js";
+import type { Row } from "../table/row.js";
+import type { Contexts } from "./context.js";
+import type { Plan, Step } from "./exchange.js";
+import { guardStep, providerStep } from "./guard-steps.js";
+import { bodyStep, handlerStep } from "./handler-steps.js";
+import { middlewareStep, passOn } from "./middleware-step.js";
+import { runSteps } from "./steps.js";
+import { keysRead } from "./validate.js";
+
+function behindMiddleware(middleware: readonly RequestHandler[], last: readonly Step[]): readonly Step[] {
+  return middleware.reduceRight((rest, one) => [middlewareStep(one, (exchange) => runSteps(rest, exchange))], last);
+}
+
+/** Lays out the steps that a route's requests take. A route pays only for what it declares. */
+export function planFor(row: Row, reporting: Reporting, contexts: Contexts): Plan {
+  const { route, method, path, meta } = row;
+  const handling = [...(route.body ? [bodyStep(route.body, row)] : []), handlerStep(row, reporting)];
+  const guarded = row.guards.reduceRight(
+    (rest, guard) => (guard.wraps ? [providerStep(guard, row, rest)] : [guardStep(guard, row), ...rest]),
+    behindMiddleware(row.middleware, handling),
+  );
+  return {
+    row,
+    info: Object.freeze({ method, path, meta }),
+    reporting,
+    contexts,
+    credentialHeaders: [...keysRead(row.guards, "headers")].map((name) => name.toLowerCase()),
+    steps: behindMiddleware(row.before, guarded),
+    preflight: behindMiddleware(row.before, [passOn]),
+    expressRoute: { path, methods: { [method === "ALL" ? "_all" : method.toLowerCase()]: true }, stack: [] },
+  };
+}

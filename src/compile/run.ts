@@ -1,0 +1,91 @@
+// Takes one request through its steps, gives it its one answer, and cleans up after it.
+import { type Awaitable, andThen, detach } from "../awaitable.js";
+import { Timeout } from "../errors/refusals.js";
+import { activityOf } from "../output/activity.js";
+import { discardUnread, onClosed } from "../output/connection.js";
+import { answerFailure } from "../output/failure.js";
+import type { Output } from "../output/output.js";
+import { send } from "../output/send.js";
+import { fail } from "../result.js";
+import type { Exchange, Outcome, Step } from "./exchange.js";
+import { AnsweredElsewhere, PassedOn } from "./middleware-step.js";
+import { runSteps } from "./steps.js";
+
+function startTimeout(exchange: Exchange, ms: number): NodeJS.Timeout {
+  return setTimeout(() => {
+    // Middleware may have begun an answer of its own.
+    if (exchange.res.headersSent) return;
+    const message = `The request took longer than its "timeout" of ${ms} ms`;
+    exchange.stopped = fail(Timeout({ message }));
+    answerFailure(exchange, exchange.stopped.error);
+    exchange.abort(new DOMException(message, "TimeoutError"));
+  }, ms);
+}
+
+function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
+  const { req, res } = exchange;
+  // The headers of a success that turned into a failure at the last moment do not belong on that failure.
+  const before = output.write && res.getHeaders();
+  const failed = (error: unknown): Awaitable<void> => {
+    if (before && !res.headersSent) {
+      for (const name of Object.keys(output.headers ?? {})) res.removeHeader(name);
+      for (const [name, value] of Object.entries(before)) if (!res.hasHeader(name)) res.setHeader(name, value ?? "");
+    }
+    return exchange.isAbort(error) ? undefined : answerFailure(exchange, error);
+  };
+  try {
+    if (res.headersSent)
+      throw new Error("The response had already been written. To write it yourself, use reply.manual().");
+    // A manual reply or a stream may be reading the request itself.
+    if (!output.write) discardUnread(req);
+    return (send(res, output, exchange.plan.row.etag) as Promise<void> | undefined)?.catch(failed);
+  } catch (error) {
+    return failed(error);
+  }
+}
+
+function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
+  const { stopped, output } = exchange;
+  if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
+  const { error } = outcome;
+  if (error instanceof AnsweredElsewhere || error === stopped?.error || exchange.isAbort(error)) return undefined;
+  if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
+  return stopped ? exchange.reportLate(error) : answerFailure(exchange, error);
+}
+
+/** Uploads stay until the response has closed, since it may be sending one of them. */
+function cleanUp(exchange: Exchange): Awaitable<void> {
+  const { output, reader, res } = exchange;
+  if (output?.release) detach(output.release);
+  const uploads = reader?.uploads;
+  if (!uploads) return undefined;
+  return new Promise<void>((closed) => onClosed(res, closed))
+    .then(() => uploads.remove())
+    .catch((error: unknown) => exchange.reportLate(error));
+}
+
+function finish(exchange: Exchange, outcome: Outcome): Awaitable<void> {
+  const answered = answer(exchange, outcome);
+  return answered ? answered.then(() => cleanUp(exchange)) : cleanUp(exchange);
+}
+
+export function run(exchange: Exchange, steps: readonly Step[]): void {
+  const outcome = runSteps(steps, exchange);
+  const { timeout } = exchange.plan.row;
+  const timer = timeout && outcome instanceof Promise ? startTimeout(exchange, timeout) : undefined;
+  const finished = andThen(outcome, (settled) => {
+    if (timer) clearTimeout(timer);
+    return finish(exchange, settled);
+  });
+  if (!finished) return;
+  const activity = activityOf(exchange.req);
+  activity?.begin();
+  finished.then(
+    () => activity?.end(),
+    (error: unknown) => {
+      activity?.end();
+      exchange.reportLate(error);
+      exchange.res.destroy();
+    },
+  );
+}

@@ -1,0 +1,31 @@
+// Which failures a handler, a guard or a provider may return.
+import type { ApiError } from "../errors/kind.js";
+import type { ErrorMapper } from "../errors/mapping.js";
+
+export type MappedBy<Mapper> = Mapper extends ErrorMapper<unknown, infer Made> ? Made : never;
+
+/** What a mapper's class or type predicate names. A plain predicate names nothing. */
+export type CaughtBy<Mapper> =
+  Mapper extends ErrorMapper<infer Caught> ? (unknown extends Caught ? never : Caught) : never;
+
+export type FailuresOf<Returned> = Returned extends { readonly success: false; readonly error: infer E } ? E : never;
+
+/** An `Error` or another object passes, since a router's `catch` may be waiting for it. */
+type Complaint<E, Allowed> = 0 extends 1 & E
+  ? never
+  : E extends Allowed
+    ? never
+    : E extends ApiError<infer Code>
+      ? `The error '${Code}' is not declared: add its kind to 'errors'`
+      : E extends (...args: never) => unknown
+        ? "Call the kind to make an error: fail(Kind())"
+        : E extends object
+          ? never
+          : unknown extends E
+            ? never
+            : "Fail with a kind, an Error, or a value that 'catch' maps";
+
+/** `Returned` itself or, if it holds a failure that is not allowed, a sentence that the compiler's error will show. */
+export type Declaring<Returned, Allowed> = [Complaint<FailuresOf<Awaited<Returned>>, Allowed>] extends [never]
+  ? Returned
+  : Complaint<FailuresOf<Awaited<Returned>>, Allowed>;

@@ -1,0 +1,129 @@
+import type { Awaitable } from "../awaitable.js";
+import type { AnyErrorKind, ApiError, ErrorOf } from "../errors/kind.js";
+import type { Failure, Result, Success } from "../result.js";
+import type { Absent, In, Out, Schema } from "../schema/types.js";
+import type { Declaring } from "./failure.js";
+import type { GuardInput } from "./input.js";
+
+/** An OpenAPI security scheme. */
+export type SecurityScheme = { readonly description?: string } & (
+  | { readonly type: "http"; readonly scheme: string; readonly bearerFormat?: string }
+  | { readonly type: "apiKey"; readonly in: "header" | "query" | "cookie"; readonly name: string }
+  | { readonly type: "oauth2"; readonly flows: object }
+  | { readonly type: "openIdConnect"; readonly openIdConnectUrl: string }
+  | { readonly type: "mutualTLS" }
+);
+
+interface GuardFields<Params, Query, Headers, Cookies, Kind> {
+  /** Shown in the route table and in logs, and the name of its `security` scheme in OpenAPI. */
+  readonly name?: string;
+  readonly params?: Params;
+  readonly query?: Query;
+  readonly headers?: Headers;
+  readonly cookies?: Cookies;
+  /** The kinds that `run` may fail with. */
+  readonly errors?: readonly Kind[];
+  /** With this, a query, header or cookie that fails its schema is a 401 rather than a 400. */
+  readonly security?: SecurityScheme;
+  /** Tells OpenAPI that the credential may be left out. */
+  readonly optional?: boolean;
+}
+
+/** A guard or a provider, with its types erased. */
+export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, AnyErrorKind> {
+  readonly deny?: AnyErrorKind;
+  readonly run: (input: never, next: never) => unknown;
+  /** Set on providers. */
+  readonly wraps?: boolean;
+  /** Set by `when`. */
+  readonly disabled?: boolean;
+}
+
+/**
+ * A guard or a provider. It needs `Needs` in `ctx` and adds `Adds` to it.
+ * `Tells` is what callers learn from it: its errors, and the query that it reads.
+ */
+export interface Guard<in Needs = unknown, out Adds = unknown, out Tells = never> extends AnyGuard {
+  /** Types only. */
+  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly adds: Adds; readonly tells: Tells };
+}
+
+/** Tells a client about the query that a guard reads. */
+export interface ReadsQuery<Query> {
+  readonly "~query": Query;
+}
+
+type QueryTold<Query extends Schema> = [In<Query>] extends [undefined] ? never : ReadsQuery<In<Query>>;
+
+type Additions<Returned> = Returned extends { readonly success: true; readonly data: infer Data }
+  ? Data
+  : Returned extends true
+    ? undefined
+    : never;
+
+/** Additions that some path leaves out are optional. */
+export type Joined<Adds> = [Adds] extends [undefined]
+  ? unknown
+  : undefined extends Adds
+    ? Partial<Exclude<Adds, undefined>>
+    : Adds;
+
+type Verdict = Awaitable<boolean | Result<object | undefined, unknown>>;
+
+/** Defines a guard that needs `Ctx`. */
+export type DefineGuard<Ctx> = <
+  Returned extends Verdict,
+  Params extends Schema = Absent,
+  Query extends Schema = Absent,
+  Headers extends Schema = Absent,
+  Cookies extends Schema = Absent,
+  Kind extends AnyErrorKind = never,
+  Deny extends AnyErrorKind = never,
+  Security extends SecurityScheme = never,
+>(
+  definition: GuardFields<Params, Query, Headers, Cookies, Kind> & {
+    /** The kind that `false` stands for. Default `Unauthorized`. */
+    readonly deny?: Deny & (() => unknown);
+    readonly security?: Security;
+    /** Returns `ok(additions?)`, a failure or a boolean. Anything else, or a throw, refuses the request. */
+    readonly run: (
+      input: GuardInput<Ctx, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>>,
+    ) => Declaring<Returned, ErrorOf<Kind | Deny>>;
+  },
+) => Guard<
+  Ctx,
+  Joined<Additions<Awaited<Returned>>>,
+  | ErrorOf<NoInfer<Kind | Deny>>
+  | QueryTold<Query>
+  | ([Security] extends [never] ? Denial<Returned, Deny> : ApiError<"unauthorized", undefined>)
+>;
+
+type Denial<Returned, Deny> = [false, Deny] extends [Awaited<Returned>, never]
+  ? ApiError<"unauthorized", undefined>
+  : never;
+
+/** The Result of the rest of the request. It remembers, in its type, what the provider added. */
+export type Provided<Adds> = (Success<unknown> | Failure<unknown>) & { readonly "~adds": Adds };
+
+/** Runs the rest of the request with additions to `ctx`. It never rejects. */
+export type Next = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<NoInfer<Adds>>>;
+
+type ProvidedBy<Returned> = Returned extends { readonly "~adds": infer Adds } ? Adds : never;
+
+/** Defines a provider that needs `Ctx`. */
+export type DefineProvider<Ctx> = <
+  Returned extends Awaitable<Provided<unknown> | Failure<unknown>>,
+  Params extends Schema = Absent,
+  Query extends Schema = Absent,
+  Headers extends Schema = Absent,
+  Cookies extends Schema = Absent,
+  Kind extends AnyErrorKind = never,
+>(
+  definition: Omit<GuardFields<Params, Query, Headers, Cookies, Kind>, "security" | "optional"> & {
+    /** Calls `next` once, and returns its Result or a failure. The response is sent after that. */
+    readonly run: (
+      input: GuardInput<Ctx, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>>,
+      next: Next,
+    ) => Declaring<Returned, ErrorOf<Kind>>;
+  },
+) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<NoInfer<Kind>> | QueryTold<Query>>;

@@ -1,0 +1,67 @@
+import type { Request } from "express";
+import type { Format } from "../errors/format.js";
+import type { AnyErrorKind } from "../errors/kind.js";
+import type { ErrorMapper } from "../errors/mapping.js";
+import type { Logger } from "../log/logger.js";
+import type { Before, InOrderAmongThemselves } from "./chain.js";
+import type { AnyGuard } from "./guard.js";
+import type { TreeNeeds } from "./router.js";
+import type { Layer } from "./settings.js";
+
+/** The request that a fault happened in. */
+export interface FaultyRequest {
+  readonly method: string;
+  /** Without the query. */
+  readonly path: string;
+  /** The route's template, if one matched. */
+  readonly route: string | undefined;
+  readonly requestId: string;
+  readonly status: number;
+  readonly req: Request;
+}
+
+/** How failures are answered and requests are logged. `compile` and `fallback` both take these. */
+export interface ReportOptions {
+  /** `envelope`, or a format of your own. Default: RFC 9457 problem details. */
+  readonly format?: Format;
+  /** `mapError` rules, tried after those of routes and routers. */
+  readonly catch?: readonly ErrorMapper[];
+  /** Sends an unexpected error's message and stack. For development only. */
+  readonly exposeErrors?: boolean;
+  /** Called once for each fault, for error trackers. */
+  readonly onError?: (error: unknown, request: FaultyRequest) => unknown;
+  /** A pino instance (the default), any object with the four usual methods, or `false`. */
+  readonly logger?: Logger | false;
+  /** Logs one line for each request. Default `true` under `serve`, else `false`. */
+  readonly accessLog?: boolean;
+  /** Adds the parsed body to the access line. Keys that look secret are redacted, and so are those in `redact`. */
+  readonly logBody?: boolean | { readonly redact: readonly string[] };
+  /** Default: a sane incoming `X-Request-Id`, else a UUID. */
+  readonly requestId?: boolean | ((req: Request) => string);
+}
+
+/** The options of `compile`. */
+export interface CompileOptions<G = readonly AnyGuard[]> extends Layer, ReportOptions {
+  /** What every `ctx` starts with: the singletons that the routes' scopes name. */
+  readonly context?: object;
+  /** Guards and providers for every route. They run first. */
+  readonly guards?: G;
+  /** Kinds that any route may answer with, from middleware, say. */
+  readonly errors?: readonly AnyErrorKind[];
+  /** Hands failures to `next(error)`, for apps that keep their own error middleware. */
+  readonly forwardErrors?: boolean;
+  /** Makes `/Users` differ from `/users`. */
+  readonly caseSensitive?: boolean;
+  /** Makes `/users/` differ from `/users`. */
+  readonly strict?: boolean;
+}
+
+type Demanding<Needs, Options> = object extends Needs
+  ? [options?: Options & { readonly context?: Needs }]
+  : [options: Options & { readonly context: Needs }];
+
+/** The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything. */
+export type OptionsFor<T, G, More = unknown> = Demanding<
+  NoInfer<Before<G, TreeNeeds<T>>>,
+  Omit<CompileOptions<InOrderAmongThemselves<G>>, "context"> & More
+>;

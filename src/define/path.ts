@@ -1,0 +1,57 @@
+// Reads parameter names out of a path, in types. It follows path-to-regexp's grammar.
+
+type Delimiter = "." | "-" | "{" | "}" | ":" | "*" | "," | "@" | "~" | "=" | ";" | "&" | "%" | "\\" | "'" | " " | "|";
+
+/** Splits the text after `:` or `*` into the name and what follows. Most names fill their segment. */
+type Name<Text extends string> = Text extends `"${infer Quoted}"${infer Rest}`
+  ? [Quoted, Rest]
+  : Text extends `${infer Segment}/${infer Rest}`
+    ? NameIn<Segment, `/${Rest}`>
+    : NameIn<Text, "">;
+
+type NameIn<Segment extends string, Rest extends string> = Segment extends `${string}${Delimiter}${string}`
+  ? NameByLetter<Segment, "", Rest>
+  : [Segment, Rest];
+
+type NameByLetter<Text, Done extends string, Rest extends string> = Text extends `${infer Letter}${infer More}`
+  ? Letter extends Delimiter
+    ? [Done, `${Text}${Rest}`]
+    : NameByLetter<More, `${Done}${Letter}`, Rest>
+  : [Done, Rest];
+
+type NamesAfter<Path, Mark extends string, Found = never> = Path extends `${infer Before}${Mark}${infer After}`
+  ? Before extends `${string}\\`
+    ? NamesAfter<After, Mark, Found>
+    : Name<After> extends [infer First, infer Rest]
+      ? NamesAfter<Rest, Mark, Found | Exclude<First, "">>
+      : never
+  : Found;
+
+/** The path without its optional groups, innermost first. */
+type WithoutGroups<Path> = Path extends `${infer Head}}${infer Tail}`
+  ? WithoutGroups<`${BeforeLastBrace<Head>}${Tail}`>
+  : Path;
+
+type BeforeLastBrace<Text> = Text extends `${infer Head}{${infer Tail}`
+  ? Tail extends `${string}{${string}`
+    ? `${Head}{${BeforeLastBrace<Tail>}`
+    : Head
+  : Text & string;
+
+/** The names of a path's parameters and wildcards. */
+export type ParamNames<Path> = (NamesAfter<Path, ":"> | NamesAfter<Path, "*">) & string;
+
+type ParamValue<Path, Key> = Key extends NamesAfter<Path, "*"> ? string[] : string;
+
+export type Flatten<T> = { [K in keyof T]: T[K] } & {};
+
+/** The parameters of a path, as they are without a schema: strings, or segments for a wildcard. */
+export type PathParams<Path> = string extends Path
+  ? Record<string, string | string[] | undefined>
+  : Path extends `${string}{${string}`
+    ? Flatten<
+        { [K in ParamNames<WithoutGroups<Path>>]: ParamValue<Path, K> } & {
+          [K in Exclude<ParamNames<Path>, ParamNames<WithoutGroups<Path>>>]?: ParamValue<Path, K>;
+        }
+      >
+    : { [K in ParamNames<Path>]: ParamValue<Path, K> };

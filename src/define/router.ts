@@ -1,0 +1,75 @@
+import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
+import type { ErrorMapper } from "../errors/mapping.js";
+import type { Before, Guards, InOrderAmongThemselves, NeedsOf, TellsOf } from "./chain.js";
+import type { MappedBy } from "./failure.js";
+import type { AnyGuard } from "./guard.js";
+import type { AnyRoute } from "./route.js";
+import type { Layer } from "./settings.js";
+
+/** A route, or a router of them. */
+export type Tree = AnyRoute | AnyRouter;
+
+export type Children = readonly Tree[] | { readonly [name: string]: Tree };
+export type ChildOf<Routes> = Routes extends readonly unknown[] ? Routes[number] : Routes[keyof Routes];
+
+interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
+  /** Goes before each child's path. It may hold parameters. */
+  readonly prefix?: Prefix;
+  /** Routes and routers, as a record or a list. */
+  readonly routes: Routes;
+  /** Guards and providers for every route within. They run before the routes' own. */
+  readonly guards?: G;
+  /** Kinds that any route within may answer with, from middleware, say. */
+  readonly errors?: readonly Kind[];
+  /** `mapError` rules, tried after those of the routes within. */
+  readonly catch?: readonly Mapper[];
+  readonly tags?: readonly string[];
+  /** Leaves every route within out of OpenAPI. */
+  readonly hidden?: boolean;
+}
+
+/** A router with its types erased. */
+export interface AnyRouter extends RouterFields<string, Children, readonly AnyGuard[], AnyErrorKind, ErrorMapper> {}
+
+/** A finished router: what it `Needs` from `compile`'s context, and the errors that it `Tells` of for all its routes. */
+export interface Router<in Needs, Prefix extends string, Routes extends Children, Tells> extends AnyRouter {
+  readonly prefix: Prefix;
+  readonly routes: Routes;
+  /** Types only. */
+  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly tells: Tells };
+}
+
+/** What a route or a router needs from the context. A bare router literal needs what its children do. */
+export type TreeNeeds<T> = NeedsOf<Finished<T>>;
+
+type Finished<T> = T extends unknown
+  ? "~" extends keyof T
+    ? T
+    : T extends { readonly routes: infer Routes }
+      ? Children extends Routes
+        ? never
+        : Finished<ChildOf<Routes>>
+      : never
+  : never;
+
+/**
+ * Groups routes and routers under a prefix, with guards, middleware and settings for them all.
+ * @example router({ prefix: "/users", routes: { getUser, createUser } })
+ */
+export function router<
+  const Routes extends Children,
+  const Prefix extends string = "",
+  const G extends Guards = readonly [],
+  Kind extends AnyErrorKind = never,
+  Mapper extends ErrorMapper = never,
+>(
+  definition: RouterFields<Prefix, Routes, InOrderAmongThemselves<G>, Kind, Mapper>,
+): Router<
+  Before<G, TreeNeeds<ChildOf<Routes>>>,
+  NoInfer<Prefix>,
+  Routes,
+  TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
+>;
+export function router(definition: { readonly prefix?: string }): unknown {
+  return { ...definition, prefix: definition.prefix ?? "" };
+}

@@ -1,0 +1,59 @@
+import type { RequestHandler } from "express";
+
+/** A number of bytes, or text such as `"5mb"`. Units are powers of 1,024. */
+export type Size = number | `${number}${"" | " "}${SizeUnit | Uppercase<SizeUnit> | "KiB" | "MiB" | "GiB"}`;
+type SizeUnit = "b" | "kb" | "mb" | "gb" | "kib" | "mib" | "gib";
+
+/** Bounds on a request. Past one, the refusal names it. */
+export interface Limits {
+  /** The body after decompression. In multipart, all but the files. Default 1 MiB. */
+  readonly body?: Size;
+  /** Nesting in JSON, a query or a form. Default 128. */
+  readonly depth?: number;
+  /** Fields in a query or a form. Default 1,000. */
+  readonly fields?: number;
+  /** Files in a request. Default 10. */
+  readonly files?: number;
+  /** Each file. Default 25 MiB. */
+  readonly fileSize?: Size;
+}
+
+export const BODY_TYPES = ["json", "form", "multipart", "text", "bytes"] as const;
+
+/** A way to read a request's body. */
+export type BodyType = (typeof BODY_TYPES)[number];
+
+/** Settings for a route, a router or `compile`. The nearest one wins. */
+export interface Settings {
+  readonly limits?: Limits;
+  /** Milliseconds until the request is answered with 503 and its `signal` aborts. Default `false`. */
+  readonly timeout?: number | false;
+  /** Adds an ETag to JSON, text and HTML answers, and answers 304 where it matches. Default `false`. */
+  readonly etag?: boolean;
+  /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`. */
+  readonly accepts?: readonly BodyType[];
+  /** Replaces the query parser. It gets the text after `?`, and what it throws is a 400. */
+  readonly parseQuery?: (query: string) => unknown;
+}
+
+/**
+ * Augment this to give `meta` a type. Until then `meta` takes any key.
+ * @example declare module "routeform" { interface RouteMeta { roles?: readonly Role[] } }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: users add its members
+export interface RouteMeta {}
+
+export type Meta = [keyof RouteMeta] extends [never] ? Readonly<Record<string, unknown>> : Readonly<Partial<RouteMeta>>;
+
+/** Plain Express middleware. A list stands for its members. */
+export type Middleware = RequestHandler | readonly RequestHandler[];
+
+/** What a route, a router and `compile` all take, beside their guards and errors. */
+export interface Layer extends Settings {
+  /** Express middleware that runs before the guards, and for CORS preflights. */
+  readonly before?: readonly Middleware[];
+  /** Express middleware that runs after the guards, before the body is read. */
+  readonly middleware?: readonly Middleware[];
+  /** Free data for guards. A route's keys override its routers'. */
+  readonly meta?: Meta;
+}

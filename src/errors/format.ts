@@ -1,0 +1,142 @@
+import { z } from "zod";
+import type { Schema } from "../schema/types.js";
+import { titleOf } from "./http-error.js";
+import { type Issue, LOCATIONS, ValidationFailed } from "./refusals.js";
+
+/** A failure, ready to be put into a body. */
+export interface Problem {
+  readonly status: number;
+  readonly code: string;
+  /** The status in words. */
+  readonly title: string;
+  readonly message: string;
+  /** The request's path, without its query. */
+  readonly instance: string;
+  readonly requestId: string | undefined;
+  /** Checked and stripped by the kind's schema. */
+  readonly details: unknown;
+  /** Present when the code is `validation_failed`. */
+  readonly issues: readonly Issue[] | undefined;
+}
+
+/** A JSON success, ready to be put into a body. */
+export interface Payload {
+  readonly status: number;
+  readonly data: unknown;
+  readonly message: string | undefined;
+  readonly meta: unknown;
+}
+
+/** An error that a route may answer with, as a format needs it to describe the body. */
+export interface ProblemKind {
+  readonly code: string;
+  readonly status: number;
+  readonly details: z.ZodType | undefined;
+}
+
+/** How answers look on the wire. Each body comes with its schema, so that OpenAPI describes what is sent. */
+export interface Format {
+  readonly error: {
+    /** Defaults to `application/json`. */
+    readonly contentType?: string;
+    /** Changes an error's status: 422 for `validation_failed`, say. */
+    readonly status?: (error: { readonly code: string; readonly status: number }) => number;
+    readonly body: (problem: Problem) => unknown;
+    /** One schema for every error, or a function that gives the schema of one kind. */
+    readonly schema: Schema | ((kind: ProblemKind) => Schema);
+  };
+  /** Wraps JSON successes. Without it they are sent bare. */
+  readonly success?: {
+    readonly body: (payload: Payload) => unknown;
+    readonly schema: (data: z.ZodType) => Schema;
+  };
+}
+
+/** The status that a format sends an error with. */
+export function statusIn(format: Format, { code, status }: { code: string; status: number }): number {
+  return format.error.status?.({ code, status }) ?? status;
+}
+
+function specifics({ code, details }: ProblemKind): z.ZodRawShape {
+  const issue = z.object({
+    in: z.enum(LOCATIONS),
+    path: z.array(z.union([z.string(), z.number()])),
+    code: z.string(),
+    message: z.string(),
+  });
+  return {
+    code: z.literal(code),
+    requestId: z.string().optional(),
+    ...(details && { details }),
+    ...(code === ValidationFailed.code && { issues: z.array(issue) }),
+  };
+}
+
+/** The default format: RFC 9457 problem details for errors, and bare data for successes. */
+export const problemDetails: Format = {
+  error: {
+    contentType: "application/problem+json",
+    body: ({ title, status, message, instance, code, requestId, details, issues }) => ({
+      type: "about:blank",
+      title,
+      status,
+      detail: message,
+      instance,
+      code,
+      requestId,
+      details,
+      issues,
+    }),
+    schema: (kind) =>
+      z.object({
+        type: z.string(),
+        title: z.string(),
+        status: z.literal(kind.status),
+        detail: z.string(),
+        instance: z.string(),
+        ...specifics(kind),
+      }),
+  },
+};
+
+/** Wraps every JSON answer as `{ success, code, message, data, meta, error }`, where `code` is the status. */
+export const envelope: Format = {
+  error: {
+    body: ({ status, message, code, requestId, details, issues }) => ({
+      success: false,
+      code: status,
+      message,
+      data: null,
+      meta: null,
+      error: { code, requestId, details, issues },
+    }),
+    schema: (kind) =>
+      z.object({
+        success: z.literal(false),
+        code: z.literal(kind.status),
+        message: z.string(),
+        data: z.null(),
+        meta: z.null(),
+        error: z.object(specifics(kind)),
+      }),
+  },
+  success: {
+    body: ({ status, data, message = titleOf(status), meta = null }) => ({
+      success: true,
+      code: status,
+      message,
+      data,
+      meta,
+      error: null,
+    }),
+    schema: (data) =>
+      z.object({
+        success: z.literal(true),
+        code: z.int(),
+        message: z.string(),
+        data,
+        meta: z.unknown(),
+        error: z.null(),
+      }),
+  },
+};

@@ -1,0 +1,75 @@
+import { STATUS_CODES } from "node:http";
+import { type ApiError, defineError, type ErrorOptions, type HeaderValues, isErrorStatus } from "./kind.js";
+import { MalformedBody } from "./refusals.js";
+import * as standard from "./standard.js";
+
+const STANDARD = new Map(Object.values(standard).map((kind) => [kind.status, kind]));
+
+export function titleOf(status: number): string {
+  return STATUS_CODES[status] ?? "Error";
+}
+
+/** The standard kinds come first because Node renames statuses between versions, and codes must not follow. */
+function codeOf(status: number): string {
+  return STANDARD.get(status)?.code ?? titleOf(status).toLowerCase().replace("'", "").replaceAll(" ", "_");
+}
+
+/**
+ * An error with a status, to throw from anywhere or to subclass. Its message is sent to the client.
+ * Unlike a kind, it appears neither in OpenAPI nor in the client's types.
+ * @example throw new HttpError(409, "That name is taken");
+ */
+export class HttpError extends Error {
+  readonly status: number;
+  /** The same as `status`, for middleware that follows the `http-errors` convention. */
+  readonly statusCode: number;
+  readonly expose: boolean = true;
+  /** Defaults to the status in snake case: `not_found`. */
+  readonly code: string;
+  readonly headers: HeaderValues | undefined;
+
+  constructor(status: number, message?: string, options: Omit<ErrorOptions, "message"> & { code?: string } = {}) {
+    if (!isErrorStatus(status)) throw new RangeError(`An HttpError's status is from 400 to 599, not ${status}`);
+    super(message ?? titleOf(status), "cause" in options ? { cause: options.cause } : undefined);
+    this.name = new.target.name;
+    this.status = this.statusCode = status;
+    this.code = options.code ?? codeOf(status);
+    this.headers = options.headers;
+  }
+}
+
+/** So that `fallback` answers a forwarded error exactly as its router would have. */
+const FORWARDED = new WeakMap<Error, ApiError>();
+
+interface Conventional extends Error {
+  readonly status?: unknown;
+  readonly statusCode?: unknown;
+  readonly expose?: unknown;
+  readonly headers?: HeaderValues | undefined;
+  readonly type?: unknown;
+}
+
+/**
+ * Reads an error that follows the `http-errors` convention. `expose` is what sets it apart from
+ * an HTTP client's error, whose `status` is another server's answer and must not become ours.
+ */
+export function fromConvention(error: unknown): ApiError | undefined {
+  if (!(error instanceof Error)) return undefined;
+  const original = FORWARDED.get(error);
+  if (original) return original;
+  const { statusCode, status = statusCode, expose, headers, type }: Conventional = error;
+  // Express's router marks a path that it cannot decode with a status alone.
+  const exposed = error instanceof URIError && status === 400 ? true : expose;
+  if (!isErrorStatus(status) || typeof exposed !== "boolean") return undefined;
+  const unreadable = type === "entity.parse.failed" && status === 400;
+  const code = error instanceof HttpError ? error.code : unreadable ? MalformedBody.code : codeOf(status);
+  return defineError({ code, status, message: exposed ? error.message : titleOf(status) })({ headers });
+}
+
+/** An answer as the `Error` that Express's error middleware expects, with `details` and `issues` beside its status. */
+export function toHttpError(error: ApiError, cause: unknown): HttpError {
+  const { status, message, code, headers, details } = error;
+  const forwarded = new HttpError(status, message, { code, headers, ...(cause === undefined ? {} : { cause }) });
+  FORWARDED.set(forwarded, error);
+  return Object.assign(forwarded, { details }, "issues" in error ? { issues: error.issues } : {});
+}

@@ -1,0 +1,111 @@
+import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
+import { isObject } from "../values.js";
+
+/** A header's value. A `Date` is sent as an HTTP date, and a list as repeated lines. */
+export type HeaderValue = string | number | boolean | bigint | Date | readonly string[];
+export type HeaderValues = Readonly<Record<string, HeaderValue | undefined>>;
+
+/** A failure that a route may answer with. It is plain data with no stack trace, made by calling its kind. */
+export interface ApiError<Code extends string = string, Details = unknown> {
+  readonly code: Code;
+  readonly status: number;
+  readonly message: string;
+  readonly details: Details;
+  readonly headers: HeaderValues | undefined;
+  readonly cause: unknown;
+  readonly "~kind": AnyErrorKind;
+}
+
+/** What an error of any kind may be given. */
+export interface ErrorOptions {
+  /** Sent in place of the kind's message. */
+  readonly message?: string | undefined;
+  /** Sent with the answer: `Retry-After`, say. */
+  readonly headers?: HeaderValues | undefined;
+  /** Logged, and never sent. */
+  readonly cause?: unknown;
+}
+
+/** The arguments of a kind. They are required only where it declares details. */
+export type ErrorArguments<Details> = undefined extends Details
+  ? [options?: ErrorOptions & { readonly details?: DeepReadonly<Details> }]
+  : [options: ErrorOptions & { readonly details: DeepReadonly<Details> }];
+
+/** What every kind has, whatever its code and details. */
+export interface AnyErrorKind {
+  (...options: never): ApiError;
+  readonly code: string;
+  readonly status: number;
+  readonly defaultMessage: string;
+  readonly details: Schema | undefined;
+}
+
+/** A kind of error. List it in a route's `errors`, and call it to make a failure. */
+export interface ErrorKind<Code extends string, Details = undefined> {
+  (...options: ErrorArguments<Details>): ApiError<Code, Details>;
+  readonly code: Code;
+  readonly status: number;
+  readonly defaultMessage: string;
+  readonly details: Schema | undefined;
+  /** Whether a value is an error of this kind. */
+  readonly is: (value: unknown) => value is ApiError<Code, Details>;
+}
+
+/** Marks details that a codec sends in another form, for the client's types. */
+export interface SentAs<Sent> {
+  readonly "~sent"?: Sent;
+}
+
+type DetailsOf<S extends Schema> = [Encoded<S>] extends [Out<S>] ? Out<S> : Out<S> & SentAs<Encoded<S>>;
+
+export type ErrorOf<Kind> = Kind extends (...options: never) => infer Made ? Made : never;
+
+/**
+ * Defines a kind of error.
+ * @example
+ * const UserNotFound = defineError({ code: "user_not_found", status: 404, details: z.object({ id: z.int() }) });
+ * fail(UserNotFound({ details: { id: 7 } }));
+ */
+export function defineError<
+  const Code extends string,
+  Details extends Schema = Schema<undefined, undefined>,
+>(definition: {
+  /** What clients match on. */
+  readonly code: Code;
+  /** From 400 to 599. */
+  readonly status: number;
+  /** Defaults to the code, in words. */
+  readonly message?: string;
+  /** Checks and strips the details on their way out. */
+  readonly details?: Details;
+}): ErrorKind<Code, DetailsOf<NoInfer<Details>>> {
+  const { code, status, details, message = inWords(String(code)) } = definition;
+  const make = (options?: ErrorOptions & { details?: unknown }): ApiError => ({
+    code,
+    status,
+    message: options?.message ?? message,
+    details: options?.details,
+    headers: options?.headers,
+    cause: options?.cause,
+    "~kind": kind,
+  });
+  const is = (value: unknown): boolean => isApiError(value) && value["~kind"] === kind;
+  const kind: AnyErrorKind = Object.assign(make, { code, status, defaultMessage: message, details, is });
+  return kind as ErrorKind<Code, DetailsOf<Details>>;
+}
+
+function inWords(code: string): string {
+  return code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " ");
+}
+
+export function isErrorKind(value: unknown): value is AnyErrorKind {
+  return typeof value === "function" && "defaultMessage" in value;
+}
+
+export function isApiError(value: unknown): value is ApiError {
+  return isObject(value) && isErrorKind(value["~kind"]);
+}
+
+export function isErrorStatus(status: unknown): status is number {
+  return Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599;
+}

@@ -1,0 +1,33 @@
+export { compile } from "./compile/compile.js";
+export { type FallbackOptions, fallback } from "./compile/fallback.js";
+export { type Content, content } from "./define/content.js";
+export type { AnyGuard, Guard, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
+export type { GuardInput, HandlerInput } from "./define/input.js";
+export type { CompileOptions, FaultyRequest } from "./define/options.js";
+export { type Reply, reply, type ServerEvent } from "./define/reply.js";
+export type { Answer } from "./define/response.js";
+export type { AnyRoute, Route } from "./define/route.js";
+export { type AnyRouter, type Router, router } from "./define/router.js";
+export { guard, provider, route, type Scope, scope } from "./define/scope.js";
+export type { Limits, RouteMeta } from "./define/settings.js";
+export { when } from "./define/when.js";
+export { envelope, type Format, type Problem } from "./errors/format.js";
+export { HttpError } from "./errors/http-error.js";
+export { type ApiError, defineError, type ErrorKind, type SentAs } from "./errors/kind.js";
+export { type ErrorMapper, mapError } from "./errors/mapping.js";
+export type { Issue } from "./errors/refusals.js";
+export * from "./errors/standard.js";
+export { apiKey, basic, bearer } from "./guards/schemes.js";
+export type { Log, Logger } from "./log/logger.js";
+export {
+  type Failure,
+  fail,
+  type OperationResult,
+  ok,
+  operation,
+  type Result,
+  type Success,
+  unwrap,
+} from "./result.js";
+export { type ListedRoute, listRoutes } from "./table/list.js";
+export { DefinitionError, type DefinitionProblem } from "./table/problems.js";

@@ -1,0 +1,139 @@
+import type { ContentType } from "content-type";
+import type { Request } from "express";
+import type { Awaitable } from "../awaitable.js";
+import type { BodyType } from "../define/settings.js";
+import type { ResolvedLimits } from "../table/limits.js";
+import { bag, clip } from "../values.js";
+import { byteOrderMark, charsetNamed } from "./charset.js";
+import { FieldTree } from "./fields.js";
+import { inspectValue, readJson } from "./json.js";
+import { bodyTypeOf, MEDIA_TYPES, parseMediaType } from "./media-type.js";
+import { readMultipart } from "./multipart.js";
+import type { Raw } from "./raw.js";
+import { tooLarge, unsupported } from "./refuse.js";
+import { hasBody, pump, readBytes } from "./stream.js";
+import { readText } from "./text.js";
+import { Uploads } from "./uploads.js";
+import { readUrlEncoded } from "./urlencoded.js";
+
+/** What a route's body schema means for reading. */
+export interface BodyPlan {
+  readonly accepts: readonly BodyType[];
+  readonly flatNames: ReadonlySet<string>;
+  readonly optional: boolean;
+  /** Whether the schema as a whole is a file. */
+  readonly isFile: boolean;
+}
+
+const ABSENT: Raw = { value: undefined, source: "json" };
+
+/** Reads one request's body, at most once. */
+export class BodyReader {
+  uploads: Uploads | undefined;
+  #bytes: Promise<Buffer> | undefined;
+
+  constructor(
+    readonly req: Request,
+    readonly limits: ResolvedLimits,
+  ) {}
+
+  /** The body's bytes, within the `body` limit. */
+  bytes(): Promise<Buffer> {
+    this.#bytes ??= this.#isSpent() || !hasBody(this.req) ? this.#keptBytes() : readBytes(this.req, this.limits);
+    return this.#bytes;
+  }
+
+  read(plan: BodyPlan): Awaitable<Raw> {
+    const media = parseMediaType(this.req.headers["content-type"]);
+    const offered = bodyTypeOf(media.type);
+    const type = plan.accepts.includes(offered) ? offered : plan.accepts.includes("bytes") ? "bytes" : undefined;
+    if (!hasBody(this.req)) return this.#empty(type, plan);
+    if (!type) return this.#refuseType(media.type, plan);
+    // A guard may have read the bytes, and middleware may since have put its own value in their place.
+    if (this.#isSpent() && this.req.body !== undefined && !Buffer.isBuffer(this.req.body))
+      return this.#parsedEarlier(type);
+    if (type === "multipart") return this.#multipart(media, plan);
+    if (type === "bytes" && plan.isFile) return this.#file(media);
+    return this.bytes().then((bytes) =>
+      bytes.length > 0 ? this.#parse(bytes, type, media, plan) : this.#empty(type, plan),
+    );
+  }
+
+  #isSpent(): boolean {
+    return this.req.readableEnded;
+  }
+
+  async #keptBytes(): Promise<Buffer> {
+    if (!hasBody(this.req)) return Buffer.alloc(0);
+    const kept = [(this.req as { rawBody?: unknown }).rawBody, this.req.body].find(Buffer.isBuffer);
+    if (kept && kept.length > this.limits.body) throw tooLarge("The body", "body", this.limits);
+    if (kept) return kept;
+    throw new Error(
+      this.uploads
+        ? "rawBody() was called after the upload had been streamed to disk. Call it in a guard."
+        : "Earlier middleware has read the body and not kept its bytes. Mount the routes before express.json(), or have its verify option store the buffer as req.rawBody.",
+    );
+  }
+
+  /** A browser sends a form whose boxes are all unticked as an empty body. */
+  #empty(type: BodyType | undefined, plan: BodyPlan): Raw {
+    return type === "form" && !plan.optional ? { value: bag(), source: "text" } : ABSENT;
+  }
+
+  async #refuseType(type: string, { accepts }: BodyPlan): Promise<Raw> {
+    const found = type ? `The Content-Type "${clip(type)}" is not accepted` : "The body has no Content-Type";
+    const refuse = (): never => {
+      throw unsupported(`${found}: send ${accepts.map((accepted) => MEDIA_TYPES[accepted]).join(" or ")}`);
+    };
+    // Only its first chunk shows that a chunked body is not empty.
+    if (this.req.headers["content-length"] || (this.#isSpent() && !this.#bytes)) refuse();
+    await this.#feed(refuse);
+    return ABSENT;
+  }
+
+  #parsedEarlier(type: BodyType): Raw {
+    const { req, limits } = this;
+    const isUpload = type === "multipart";
+    if (!isUpload && Number(req.headers["content-length"]) > limits.body) throw tooLarge("The body", "body", limits);
+    inspectValue(req.body, limits, "The body");
+    return { value: req.body, source: type === "form" || isUpload ? "text" : "json" };
+  }
+
+  #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): Raw {
+    if (type === "json") return { value: readJson(bytes, charset, this.limits), source: "json" };
+    if (type === "text") return { value: readText(bytes, charset), source: "text" };
+    if (type === "bytes") return { value: bytes, source: "json" };
+    const tree = new FieldTree("The form", this.limits, plan.flatNames);
+    // A form saved as a file may have a mark or be UTF-16. It is then made UTF-8, which its escapes are in too.
+    const isDocument = byteOrderMark(bytes) !== undefined || charsetNamed(charset).startsWith("utf-16");
+    const encoded = (isDocument ? Buffer.from(readText(bytes, charset)) : bytes).toString("latin1");
+    readUrlEncoded(encoded.replace(/\r?\n$/, ""), isDocument ? "utf-8" : charsetNamed(charset), tree);
+    return { value: tree.values, source: "text", problems: tree.problems };
+  }
+
+  /** Streams the body, or replays it if its bytes have been read already. */
+  async #feed(take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
+    if (!this.#bytes && !this.#isSpent()) return pump(this.req, take);
+    const bytes = await this.bytes();
+    if (bytes.length > 0) await take(bytes);
+  }
+
+  async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
+    const tree = new FieldTree("The form", this.limits, plan.flatNames);
+    this.uploads = new Uploads();
+    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.uploads);
+    return { value: tree.values, source: "text", problems: tree.problems };
+  }
+
+  async #file({ type }: ContentType): Promise<Raw> {
+    this.uploads = new Uploads();
+    const upload = this.uploads.begin();
+    let size = 0;
+    await this.#feed((chunk) => {
+      size += chunk.length;
+      if (size > this.limits.fileSize) throw tooLarge("The file", "fileSize", this.limits);
+      return upload.write(chunk);
+    });
+    return size > 0 ? { value: await upload.finish("", type), source: "json" } : ABSENT;
+  }
+}

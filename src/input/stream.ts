@@ -1,0 +1,87 @@
+// Gets a body's bytes off the socket.
+import type { IncomingMessage } from "node:http";
+import type { Transform } from "node:stream";
+import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
+import type { Awaitable } from "../awaitable.js";
+import type { ResolvedLimits } from "../table/limits.js";
+import { clip } from "../values.js";
+import { malformed, tooLarge, unsupported } from "./refuse.js";
+
+const DECOMPRESSORS = new Map<string, () => Transform>([
+  ["gzip", createGunzip],
+  ["x-gzip", createGunzip],
+  ["deflate", createInflate],
+  ["br", createBrotliDecompress],
+]);
+
+/** Whether the headers announce a body. A chunked one may still turn out empty. */
+export function hasBody({ headers }: IncomingMessage): boolean {
+  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
+}
+
+function compressionOf(req: IncomingMessage): string | undefined {
+  const encoding = req.headers["content-encoding"]?.toLowerCase();
+  return encoding && encoding !== "identity" ? encoding : undefined;
+}
+
+/**
+ * Hands each decompressed chunk to `take`, and waits for any promise that it gives. When `take` throws or the
+ * client leaves, reading stops but the socket stays open, so that the refusal can still be delivered.
+ */
+export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const encoding = compressionOf(req);
+    const decompressor = encoding === undefined ? undefined : DECOMPRESSORS.get(encoding)?.();
+    if (encoding && !decompressor) {
+      throw unsupported(`The Content-Encoding "${clip(encoding)}" is not supported: use gzip, deflate or br`);
+    }
+    const source = decompressor ?? req;
+    const { socket } = req;
+    let taking: Promise<void> | undefined;
+    let stopped = false;
+
+    const stop = (settle: () => void): void => {
+      if (stopped) return;
+      stopped = true;
+      source.off("data", onData);
+      socket.off("close", onClose);
+      if (decompressor) req.unpipe(decompressor);
+      decompressor?.destroy();
+      if (taking) taking.then(settle, reject);
+      else settle();
+    };
+    const abandon = (error: unknown): void => stop(() => reject(error));
+    const onClose = (): void => abandon(malformed("The connection closed before the body ended"));
+    const onData = (chunk: Buffer): void => {
+      try {
+        taking = take(chunk) ?? undefined;
+        if (taking) source.pause();
+        taking?.then(() => source.resume(), abandon);
+      } catch (error) {
+        abandon(error);
+      }
+    };
+
+    if (req.destroyed || socket.destroyed) return onClose();
+    socket.on("close", onClose);
+    source.on("data", onData).on("end", () => stop(resolve));
+    decompressor?.on("error", ({ message }) => abandon(malformed(`The body is not valid ${encoding}: ${message}`)));
+    if (decompressor) req.pipe(decompressor);
+    else req.resume();
+  });
+}
+
+/** The whole body, within the `body` limit. */
+export async function readBytes(req: IncomingMessage, limits: ResolvedLimits): Promise<Buffer> {
+  if (Number(req.headers["content-length"]) > limits.body && !compressionOf(req)) {
+    throw tooLarge("The body", "body", limits);
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  await pump(req, (chunk) => {
+    size += chunk.length;
+    if (size > limits.body) throw tooLarge("The body", "body", limits);
+    chunks.push(chunk);
+  });
+  return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, size);
+}

@@ -1,0 +1,52 @@
+import { openAsBlob } from "node:fs";
+import { type FileHandle, mkdtemp, open, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+/** A file up to this size stays in memory. */
+const IN_MEMORY = 256 * 1024;
+
+/** Takes one file's chunks in order. */
+export interface Upload {
+  write(chunk: Buffer): Promise<void>;
+  finish(name: string, type: string): Promise<File>;
+}
+
+/** The files of one request. Those on disk share a private folder, which goes as a whole. */
+export class Uploads {
+  #folder: Promise<string> | undefined;
+  readonly #handles: FileHandle[] = [];
+
+  begin(): Upload {
+    let chunks: Buffer[] = [];
+    let size = 0;
+    let disk: { path: string; handle: FileHandle } | undefined;
+    return {
+      write: async (chunk) => {
+        chunks.push(chunk);
+        size += chunk.length;
+        if (size <= IN_MEMORY) return;
+        disk ??= await this.#create();
+        for (const held of chunks) await disk.handle.appendFile(held);
+        chunks = [];
+      },
+      finish: async (name, type) => {
+        await disk?.handle.close();
+        return new File(disk ? [await openAsBlob(disk.path)] : chunks, name, { type });
+      },
+    };
+  }
+
+  async remove(): Promise<void> {
+    await Promise.allSettled(this.#handles.map((handle) => handle.close()));
+    if (this.#folder) await rm(await this.#folder, { recursive: true, force: true });
+  }
+
+  async #create(): Promise<{ path: string; handle: FileHandle }> {
+    this.#folder ??= mkdtemp(join(tmpdir(), "routeform-"));
+    const path = join(await this.#folder, String(this.#handles.length));
+    const handle = await open(path, "ax", 0o600);
+    this.#handles.push(handle);
+    return { path, handle };
+  }
+}

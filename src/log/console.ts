@@ -1,0 +1,48 @@
+import { pino } from "pino";
+import { ignore } from "../awaitable.js";
+import type { Bag } from "../values.js";
+import type { Logger } from "./logger.js";
+
+const STYLES: Readonly<Bag<readonly [name: string, colour: number]>> = {
+  20: ["DEBUG", 90],
+  30: ["INFO ", 32],
+  40: ["WARN ", 33],
+  50: ["ERROR", 31],
+  60: ["FATAL", 31],
+};
+
+/** Control characters in users' text would forge lines or drive the terminal. */
+function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+/** One of pino's JSON lines, for a person to read. */
+export function readable(line: string, colours: boolean): string {
+  const { level, time, msg = "", pid: _pid, hostname: _hostname, err, ...fields } = JSON.parse(line);
+  const paint = (colour: number, text: string): string => (colours && text ? `\x1b[${colour}m${text}\x1b[0m` : text);
+  const [name, colour] = STYLES[level] ?? [String(level), 0];
+  const pairs = Object.entries(fields).map(([key, value]) => printable(` ${key}=${JSON.stringify(value)}`));
+  const stack: string[] = err === undefined ? [] : String(err?.stack ?? JSON.stringify(err)).split("\n");
+  const clock = new Date(time).toTimeString().slice(0, 8);
+  const head = `${paint(90, clock)} ${paint(colour, name)} ${printable(String(msg))}${paint(90, pairs.join(""))}`;
+  return `${[head, ...stack.map((frame) => `    ${printable(frame)}`)].join("\n")}\n`;
+}
+
+/** A pino logger on standard output: readable on a terminal, and JSON elsewhere. `LOG_LEVEL` sets its level. */
+export function defaultLogger(): Logger {
+  const { stdout, env } = process;
+  let pending = "";
+  const flush = (): void => {
+    // A reader that has gone away, as after `| head`, must not end the process.
+    if (pending) stdout.write(pending, (error) => error && stdout.once("error", ignore));
+    pending = "";
+  };
+  // One write for each turn of the event loop costs far less than one for each line. Faults do not wait.
+  const write = (line: string): void => {
+    if (!pending) setImmediate(flush);
+    pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
+    if (!line.startsWith('{"level":30')) flush();
+  };
+  const wanted = env.LOG_LEVEL?.toLowerCase() ?? "";
+  return pino({ level: wanted === "silent" || Object.hasOwn(pino.levels.values, wanted) ? wanted : "info" }, { write });
+}

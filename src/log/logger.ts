@@ -1,0 +1,40 @@
+import { detach, ignore } from "../awaitable.js";
+import { isObject } from "../values.js";
+
+/** A log method, called as pino's are: fields first, then the message. */
+export interface LogMethod {
+  (message: string): void;
+  (fields: object, message?: string): void;
+}
+
+/** What handlers and guards log with. Each line carries the request id. */
+export interface Log {
+  readonly debug: LogMethod;
+  readonly info: LogMethod;
+  readonly warn: LogMethod;
+  readonly error: LogMethod;
+}
+
+export const LEVELS = ["debug", "info", "warn", "error"] as const;
+export type Level = (typeof LEVELS)[number];
+
+/** A pino instance, `console`, or any object with these methods. Each is called with `(fields, message)`. */
+export type Logger = { readonly [L in Level]: (fields: object, message: string) => unknown };
+
+export const silent: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+/** Writes one line. A logger that throws or rejects loses the line, and never the request. */
+export function write(logger: Logger, level: Level, fields: object, message: string): void {
+  detach(() => logger[level](fields, message));
+}
+
+export function bindLog(logger: Logger, bindings: object): Log {
+  const method =
+    (level: Level): LogMethod =>
+    (first: object | string, message?: string) => {
+      if (first instanceof Error) write(logger, level, { ...bindings, err: first }, message ?? first.message);
+      else if (isObject(first)) write(logger, level, { ...bindings, ...first }, message ?? "");
+      else write(logger, level, bindings, String(first));
+    };
+  return { debug: method("debug"), info: method("info"), warn: method("warn"), error: method("error") };
+}

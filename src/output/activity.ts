@@ -1,0 +1,40 @@
+import type { IncomingMessage } from "node:http";
+
+/** The work on one server that its sockets do not show, and that a shutdown has to end or wait for. */
+export class Activity {
+  /** Each ends one event stream. */
+  readonly streams: Set<() => void> = new Set();
+  closing = false;
+  /** Requests whose handler, providers or clean-up still run. Their clients may have left. */
+  #running = 0;
+  #onIdle: (() => void) | undefined;
+
+  begin(): void {
+    this.#running++;
+  }
+
+  end(): void {
+    if (--this.#running === 0) this.#onIdle?.();
+  }
+
+  /** Ends the event streams, now and as they open. */
+  close(): void {
+    this.closing = true;
+    for (const end of this.streams) end();
+  }
+
+  idle(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onIdle = resolve;
+      if (this.#running === 0) resolve();
+    });
+  }
+}
+
+/** It is kept on the server so that routers compiled elsewhere, and mounted in the same app, find it too. */
+export const ACTIVITY: unique symbol = Symbol.for("routeform.activity");
+
+/** `undefined` on a server that `serve` did not make. */
+export function activityOf(req: IncomingMessage): Activity | undefined {
+  return (req.socket as { server?: { [ACTIVITY]?: Activity } }).server?.[ACTIVITY];
+}

@@ -1,0 +1,31 @@
+import { basename, extname } from "node:path";
+import { create as contentDisposition } from "content-disposition";
+import type { Response } from "express";
+import type { ReplyDetails } from "../define/reply.js";
+import type { Output } from "./output.js";
+import { openSource, pour } from "./stream.js";
+
+/**
+ * Describes a file or a stream, where the handler's own headers have not. There is always a
+ * `Content-Disposition`: it is how the client tells a file that holds JSON or text from a JSON or text answer.
+ */
+export function describeDownload(res: Response, { name, type }: ReplyDetails, typeOtherwise = ""): void {
+  const fileName = name === undefined ? undefined : basename(name.replaceAll("\\", "/")).toWellFormed();
+  if (!res.hasHeader("Content-Type")) res.type(type || typeOtherwise || extname(fileName ?? "") || "bin");
+  if (!res.hasHeader("Content-Disposition")) {
+    res.setHeader("Content-Disposition", fileName === undefined ? "inline" : contentDisposition(fileName));
+  }
+  res.setHeader("X-Content-Type-Options", "nosniff");
+}
+
+/** The headers leave with the first chunk, so a source that fails at once is still answered with a proper error. */
+export function streamOutput(given: unknown, details: ReplyDetails): Pick<Output, "write" | "release"> {
+  const source = openSource<Uint8Array | string>(given);
+  return {
+    release: source.close,
+    write(res) {
+      describeDownload(res, details);
+      return res.req.method === "HEAD" ? void res.end() : pour(res, source);
+    },
+  };
+}

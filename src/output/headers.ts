@@ -1,0 +1,66 @@
+import { validateHeaderName, validateHeaderValue } from "node:http";
+import type { Response } from "express";
+import type { ReplyDetails } from "../define/reply.js";
+import type { HeaderValue } from "../errors/kind.js";
+import type { Bag } from "../values.js";
+
+export type WireHeaders = Bag<string | string[]>;
+
+function toWire(value: HeaderValue): string | string[] {
+  if (Array.isArray(value)) return value.map(String);
+  return value instanceof Date ? value.toUTCString() : String(value);
+}
+
+/** Throws for a name or a value that cannot be sent, such as one with a line break. */
+export function wireHeaders(headers: Readonly<Bag<unknown>>): WireHeaders {
+  const wire: WireHeaders = {};
+  for (const [name, value] of Object.entries(headers)) {
+    if (value === undefined || value === null) continue;
+    const lines = toWire(value as HeaderValue);
+    validateHeaderName(name);
+    for (const line of [lines].flat()) validateHeaderValue(name, line);
+    wire[name] = lines;
+  }
+  return wire;
+}
+
+export function setHeaders(res: Response, headers: WireHeaders | undefined): void {
+  for (const [name, value] of Object.entries(headers ?? {})) {
+    // Middleware may have set these too, and neither of the two may be lost.
+    if (/^(set-cookie|vary)$/i.test(name)) res.append(name, value);
+    else res.setHeader(name, value);
+  }
+}
+
+/** Has Express write the cookies, which signs them if asked, and takes them back off the response until it is sent. */
+export function cookieLines(res: Response, cookies: NonNullable<ReplyDetails["cookies"]>): string[] {
+  const earlier = res.getHeader("Set-Cookie");
+  res.removeHeader("Set-Cookie");
+  try {
+    for (const [name, cookie] of Object.entries(cookies)) {
+      const { value, ...own } = typeof cookie === "string" || cookie === null ? { value: cookie } : cookie;
+      const options = { httpOnly: true, sameSite: "lax", ...own } as const;
+      if (value === null) res.clearCookie(name, options);
+      else res.cookie(name, value, options);
+    }
+    return [res.getHeader("Set-Cookie") ?? []].flat().map(String);
+  } finally {
+    if (earlier === undefined) res.removeHeader("Set-Cookie");
+    else res.setHeader("Set-Cookie", earlier);
+  }
+}
+
+const OF_THE_BODY = [
+  "Content-Type",
+  "Content-Length",
+  "Content-Encoding",
+  "Content-Disposition",
+  "Content-Range",
+  "ETag",
+  "Last-Modified",
+];
+
+/** Takes away what described a body that will not be sent after all. */
+export function clearBodyHeaders(res: Response): void {
+  for (const name of OF_THE_BODY) if (res.hasHeader(name)) res.removeHeader(name);
+}

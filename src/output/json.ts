@@ -1,0 +1,34 @@
+import { type Awaitable, andThen } from "../awaitable.js";
+import { outputParser, type Parsed } from "../schema/parser.js";
+import type { Schema } from "../schema/types.js";
+
+export const JSON_TYPE = "application/json; charset=utf-8";
+
+function bigintAsText(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? value.toString() : value;
+}
+
+/** A replacer makes `JSON.stringify` several times slower, so it is used only when a bigint was expected or met. */
+export function toJson(value: unknown, expectsBigint = false): string {
+  let text: string | undefined;
+  try {
+    text = JSON.stringify(value, expectsBigint ? bigintAsText : undefined);
+  } catch (error) {
+    if (expectsBigint || !(error instanceof TypeError)) throw error;
+    return toJson(value, true);
+  }
+  if (text === undefined) throw new TypeError(`A value of type ${typeof value} cannot be sent as JSON`);
+  return text;
+}
+
+/** The checked data, or a throw that says where it is wrong. The values stay out of the message. */
+export function fitting(parsed: Parsed, what: string): unknown {
+  if (parsed.success) return parsed.data;
+  const listed = parsed.error.slice(0, 10).map(({ path, message }) => `${path.join(".") || "(root)"}: ${message}`);
+  throw new TypeError(`${what} does not fit its schema. ${listed.join("; ")}`);
+}
+
+/** Checks, strips and encodes a value on its way out. */
+export function checked(schema: Schema, value: unknown, what: string): Awaitable<unknown> {
+  return andThen(outputParser(schema)(value), (parsed) => fitting(parsed, what));
+}

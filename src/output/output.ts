@@ -1,0 +1,19 @@
+import type { Response } from "express";
+import type { Awaitable } from "../awaitable.js";
+import type { WireHeaders } from "./headers.js";
+
+/** A response that has been checked and serialised, and can still be given up. */
+export interface Output {
+  readonly status: number;
+  /** The handler's or the error's own. */
+  readonly headers: WireHeaders | undefined;
+  /** The checked data, as a caller without a socket gets it. */
+  readonly data: unknown;
+  readonly type?: string | undefined;
+  /** A body that is sent whole. */
+  readonly body?: string | undefined;
+  /** Writes any other body, and ends the response. */
+  readonly write?: (res: Response) => Awaitable<void>;
+  /** Frees what `write` would have used. It runs whether or not `write` did. */
+  readonly release?: () => unknown;
+}

@@ -1,0 +1,63 @@
+import { Readable } from "node:stream";
+import { ReadableStream } from "node:stream/web";
+import type { Response } from "express";
+import { detach, ignore } from "../awaitable.js";
+import { describe } from "../values.js";
+import { isClosed, onClosed } from "./connection.js";
+
+/** A source of chunks or events that can be closed at any moment, also while it is being waited for. */
+export interface Source<T> {
+  next(): Promise<IteratorResult<T>> | IteratorResult<T>;
+  close(): void;
+}
+
+export function openSource<T>(given: unknown): Source<T> {
+  const iterable = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
+  const stream = iterable instanceof Readable ? iterable : undefined;
+  // A stream may fail before its first read, while a provider finishes. The read then throws the same error.
+  stream?.on("error", ignore);
+  const iterator: Iterator<T> | AsyncIterator<T> | undefined = Array.isArray(iterable)
+    ? iterable.values()
+    : (iterable as Partial<AsyncIterable<T>> | undefined)?.[Symbol.asyncIterator]?.();
+  if (!iterator) throw new TypeError(`A stream or an async iterable was expected, not ${describe(given)}`);
+  let closed = false;
+  return {
+    next: () => iterator.next(),
+    close() {
+      if (closed) return;
+      closed = true;
+      // `return` waits behind a pending `next`, which an idle stream would never settle.
+      stream?.destroy();
+      detach(() => iterator.return?.());
+    },
+  };
+}
+
+/**
+ * Writes a source's chunks no faster than the client takes them, then ends the response. It resolves as soon as
+ * the response closes, even if the source is still stuck in a wait. If the source fails, it rejects without ending.
+ */
+export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "next">): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let wake = ignore;
+    // One lasting listener: compression() moves listeners to its own stream, where `once` could not remove them.
+    res.on("drain", () => wake());
+    onClosed(res, () => {
+      wake();
+      resolve();
+    });
+    const isOver = (): boolean => res.writableEnded || isClosed(res);
+    const run = async (): Promise<void> => {
+      while (!isOver()) {
+        const { done, value } = await source.next();
+        if (isOver()) return;
+        if (done) return void res.end();
+        if (res.write(value)) continue;
+        await new Promise<void>((drained) => {
+          wake = drained;
+        });
+      }
+    };
+    run().catch((error: unknown) => (isOver() ? resolve() : reject(error)));
+  });
+}

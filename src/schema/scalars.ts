@@ -1,0 +1,77 @@
+// Readers of text. Each gives the exact value or `undefined`, and none guesses.
+
+const DECIMAL = /^[+-]?(\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,3})?$/i;
+/** A double keeps any decimal of this many digits. */
+const SAFE_DIGITS = 15;
+
+export function readNumber(text: string): number | undefined {
+  const mantissa = DECIMAL.exec(text)?.[1];
+  if (mantissa === undefined) return undefined;
+  const value = Number(text);
+  if (mantissa === text && text.length <= SAFE_DIGITS) return value;
+  const digits = significantDigits(mantissa);
+  if (digits === "") return value;
+  if (!Number.isFinite(value) || digits.length > 100) return undefined;
+  // Either the shortest spelling of the double or a correctly rounded longer one, as printf gives.
+  const spellings = [value.toExponential(), value.toExponential(digits.length - 1)];
+  return spellings.some((spelling) => significantDigits(spelling.replace(/^-|e.*/g, "")) === digits)
+    ? value
+    : undefined;
+}
+
+function significantDigits(mantissa: string): string {
+  const digits = mantissa.replace(".", "").replace(/^0+/, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  return digits.slice(0, end);
+}
+
+/** The length is capped because the cost of reading a bigint grows faster than its length. */
+export function readBigInt(text: string): bigint | undefined {
+  return /^[+-]?\d{1,1000}$/.test(text) ? BigInt(text) : undefined;
+}
+
+const BOOLEANS = new Map([
+  ...["true", "1", "on", "yes"].map((word) => [word, true] as const),
+  ...["false", "0", "off", "no"].map((word) => [word, false] as const),
+]);
+
+export function readBoolean(text: string): boolean | undefined {
+  return BOOLEANS.get(text.toLowerCase());
+}
+
+export function readNull(text: string): null | undefined {
+  return text === "null" ? null : undefined;
+}
+
+const ISO_DATE =
+  /^(\d{4}-\d\d-\d\d)(?:T((?:[01]\d|2[0-3]):\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?(?:Z|([+-]\d\d)(?::?(\d\d))?))?$/i;
+
+/** A date alone is midnight in UTC. Digits past the millisecond are cut, as a `Date` cannot hold them. */
+export function readDate(text: string): Date | undefined {
+  const parts = ISO_DATE.exec(text);
+  if (!parts) return undefined;
+  const [, day, time = "00:00", seconds = "00", fraction = "", hours = "+00", minutes = "00"] = parts;
+  // `Date` rolls 30 February over into March, so the day has to survive a round trip.
+  if (new Date(`${day}T00:00:00Z`).getUTCDate() !== Number(day?.slice(8))) return undefined;
+  const date = new Date(`${day}T${time}:${seconds}.${fraction.padEnd(3, "0").slice(0, 3)}${hours}:${minutes}`);
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+export interface Scalar {
+  readonly read: (text: string) => unknown;
+  /** The accepted form, for a refusal. */
+  readonly form: string;
+}
+
+/** By zod's name for the type, which for the first three is also JavaScript's. */
+export const SCALARS: Readonly<Record<string, Scalar | undefined>> = {
+  number: { read: readNumber, form: "a decimal number, such as 42 or -1.5, with no more digits than a double holds" },
+  bigint: { read: readBigInt, form: 'a whole number as decimal text, such as "42"' },
+  boolean: { read: readBoolean, form: "true/false, 1/0, on/off or yes/no" },
+  date: {
+    read: readDate,
+    form: "a real ISO 8601 date (2024-01-31) or date-time with an offset (2024-01-31T09:30:00Z, 2024-01-31T10:30:00+01:00)",
+  },
+  null: { read: readNull, form: "null" },
+};

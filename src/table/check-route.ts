@@ -1,0 +1,134 @@
+// The checks that need a route's place in the tree, or a look inside its schemas.
+import { LOCATIONS } from "../errors/refusals.js";
+import { defaultedFields, facesOf, fieldsOf, isOpaque, takes, typesIn, unsendableIn } from "../schema/inspect.js";
+import type { Schema } from "../schema/types.js";
+import type { PathParam } from "./path.js";
+import type { Report } from "./problems.js";
+import { guardName, type Row } from "./row.js";
+
+type Named = readonly [name: string, schema: Schema | undefined];
+
+function inputsOf({ route, guards }: Row): Named[] {
+  return [
+    ...LOCATIONS.map((location): Named => [`"${location}"`, route[location]]),
+    ...guards.flatMap((guard) =>
+      LOCATIONS.flatMap((at): Named[] => (at === "body" ? [] : [[`"${at}" of ${guardName(guard)}`, guard[at]]])),
+    ),
+  ];
+}
+
+function outputsOf({ responses, errors }: Row): Named[] {
+  return [
+    ...responses.flatMap(({ status, schema, headers, events = {} }): Named[] => [
+      [`the ${status} response`, schema],
+      [`the ${status} response's headers`, headers],
+      ...Object.entries(events).map(([name, data]): Named => [`the event "${name}"`, data]),
+    ]),
+    ...errors.map(({ code, details }): Named => [`the details of "${code}"`, details]),
+  ];
+}
+
+/** Says whether the schema can be looked into. */
+function checkSchema([name, schema]: Named, report: Report): boolean {
+  try {
+    const type = schema && unsendableIn(schema);
+    if (!type) return true;
+    const fix = "Use arrays and records, or a z.codec() between one and this type.";
+    report("unsupported_schema", `The schema for ${name} holds z.${type}(), which has no form on the wire.`, fix);
+    return true;
+  } catch (error) {
+    const fix = "Make a recursive schema refer to itself by name, and define all that it uses before start-up.";
+    report("unsupported_schema", `The schema for ${name} cannot be read: ${(error as Error).message}.`, fix);
+    return false;
+  }
+}
+
+function checkParamSchema(schema: Schema, owner: string, params: readonly PathParam[], report: Report): void {
+  for (const [key, { schemas, required }] of fieldsOf(schema)?.named ?? []) {
+    const param = params.find(({ name }) => name === key);
+    if (!param) {
+      // A guard may serve several paths, so it may ask for a parameter that only some of them have.
+      if (owner !== "" && !required) continue;
+      const found = `"params"${owner} has the key "${key}", which the path does not supply.`;
+      report("param_not_in_path", found, `Add :${key} to the path or a prefix, or remove the key.`);
+    } else if (param.optional && required) {
+      const found = `The path may leave out "${key}", but "params"${owner} requires it.`;
+      report("param_schema_mismatch", found, "Add .optional() or .default() to its schema.");
+    } else if (param.wildcard && !schemas.some((s) => takes(s, "array", "tuple") || facesOf(s).some(isOpaque))) {
+      const found = `*${key} gives a list of segments, which "params"${owner} does not take.`;
+      report("param_schema_mismatch", found, "Use z.array(z.string()).");
+    }
+  }
+}
+
+function checkParams({ route, guards, parsed: { params } }: Row, own: readonly PathParam[], report: Report): void {
+  for (const [index, { name }] of params.entries()) {
+    if (name === "__proto__") report("invalid_path", "A parameter is named __proto__.", "Rename it.");
+    if (params.findIndex((other) => other.name === name) < index) {
+      report("duplicate_param", `The parameter "${name}" appears twice, so one value would be lost.`, "Rename one.");
+    }
+  }
+  for (const guard of guards) {
+    if (guard.params) checkParamSchema(guard.params, ` of ${guardName(guard)}`, params, report);
+  }
+  const fields = route.params && fieldsOf(route.params);
+  if (!route.params || !fields) return;
+  checkParamSchema(route.params, "", params, report);
+  for (const { name } of own) {
+    if (fields.open || fields.named.has(name)) continue;
+    report("param_missing_from_schema", `The path has "${name}", which "params" lacks.`, `Add the key "${name}".`);
+  }
+}
+
+function checkBody({ route: { body }, method, accepts }: Row, report: Report, warn: Report): void {
+  if (!body) return;
+  if (method === "GET" || method === "HEAD") {
+    report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
+  }
+  const carriesFiles = accepts.includes("multipart") || accepts.includes("bytes");
+  if (accepts.length === 0) report("body_not_acceptable", '"accepts" is empty.', "Name at least one type.");
+  else if (typesIn(body).has("file") && !carriesFiles) {
+    const found = `The body holds z.file(), which cannot arrive as ${accepts.join(" or ")}.`;
+    report("body_not_acceptable", found, 'Add "multipart" to "accepts".');
+  }
+  const defaulted = method === "PATCH" ? defaultedFields(body) : [];
+  if (defaulted.length > 0) {
+    const found = `A request that leaves out ${defaulted.join(", ")} gets the default, which would overwrite the stored value.`;
+    warn("patch_defaults", found, "Build the PATCH schema from fields without .default(): .partial() keeps defaults.");
+  }
+}
+
+function checkResponses({ route, responses }: Row, report: Report): void {
+  if (route.responses && (route.response || route.status)) {
+    report("conflicting_responses", '"responses" is given with "response" or "status".', 'Keep only "responses".');
+  }
+  for (const { status, kind, schema } of responses) {
+    const hasBody = schema ? !takes(schema, "void", "undefined") : kind !== "none";
+    if (hasBody && [204, 205, 304].includes(status)) {
+      report("conflicting_responses", `A ${status} response declares a body.`, "Use content.none(), or status 200.");
+    }
+  }
+}
+
+/** `own` holds the parameters of the route's own path, without its prefixes'. */
+export function checkRoute(row: Row, own: readonly PathParam[], report: Report, warn: Report): void {
+  const [inputs, outputs] = [inputsOf(row), outputsOf(row)];
+  if ([...inputs, ...outputs].filter((named) => !checkSchema(named, report)).length > 0) return;
+  for (const [name, schema] of [...inputs, ...outputs.filter(([name]) => name.endsWith("headers"))]) {
+    if (schema && name !== '"body"' && !fieldsOf(schema)) {
+      report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
+    }
+  }
+  for (const [name, schema] of outputs) {
+    if (schema && typesIn(schema).has("transform")) {
+      const found = `The schema for ${name} holds .transform() or z.preprocess(), which cannot run backwards.`;
+      report("one_way_transform", found, "Use z.codec(), or shape the data in the handler.");
+    }
+    if (schema && typesIn(schema).has("file")) {
+      report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
+    }
+  }
+  checkParams(row, own, report);
+  checkBody(row, report, warn);
+  checkResponses(row, report);
+}

@@ -1,0 +1,186 @@
+// The fields that each kind of definition may have.
+import { METHODS } from "node:http";
+import { BODY_TYPES } from "../define/settings.js";
+import { isErrorKind, isErrorStatus } from "../errors/kind.js";
+import { LEVELS } from "../log/logger.js";
+import { isSchema } from "../schema/nodes.js";
+import { describe, isObject } from "../values.js";
+import { toBytes } from "./limits.js";
+import {
+  flag,
+  func,
+  LONGEST_DELAY,
+  listOf,
+  object,
+  or,
+  type Rule,
+  type Rules,
+  rule,
+  shape,
+  text,
+  whole,
+} from "./rules.js";
+
+const schema = rule("a zod 4 schema, such as z.object({ … })", isSchema);
+const size = rule('a number of bytes, or text such as "5mb"', (value) => toBytes(value) >= 0);
+const count = or([Number.POSITIVE_INFINITY], whole(0));
+const status = whole(200, 399);
+
+const kind: Rule = (value, name, report) => {
+  if (!isErrorKind(value)) return rule("a kind from defineError, without calling it", isErrorKind)(value, name, report);
+  rule("a code that is not empty", (code) => typeof code === "string" && code !== "")(
+    value.code,
+    `${name}.code`,
+    report,
+  );
+  rule("a status from 400 to 599", isErrorStatus)(value.status, `${name}.status`, report);
+  or([undefined], schema)(value.details, `${name}.details`, report);
+};
+
+const mapper: Rule = (value, name, report) => {
+  if (isObject(value) && typeof value.map === "function") kind(value.kind, `${name}.kind`, report);
+  else report("invalid_field", `"${name}" is ${describe(value)}.`, "Give mapError(ClassOrPredicate, Kind).");
+};
+
+export const middleware: Rule = (value, name, report) => {
+  if (Array.isArray(value)) return listOf(middleware)(value, name, report);
+  if (typeof value !== "function") {
+    const fix = isObject(value) && "run" in value ? 'Move this guard to "guards".' : "Give Express middleware.";
+    report("invalid_field", `"${name}" is ${describe(value)}.`, fix);
+  } else if (value.length > 3) {
+    const fix = 'Map errors with "catch", or put it on the app and set forwardErrors.';
+    report("invalid_field", `"${name}" is error middleware, which would never run here.`, fix);
+  }
+};
+
+const guardFields = shape(
+  {
+    run: func,
+    name: text,
+    params: schema,
+    query: schema,
+    headers: schema,
+    cookies: schema,
+    errors: listOf(kind),
+    deny: kind,
+    security: rule("an OpenAPI security scheme", (value) => isObject(value) && typeof value.type === "string"),
+    optional: flag,
+    wraps: flag,
+    disabled: flag,
+  },
+  ["run"],
+);
+
+const guard: Rule = (value, name, report) => {
+  if (typeof value !== "function") return guardFields(value, name, report);
+  report("invalid_field", `"${name}" is a function.`, 'Wrap it as guard({ run }), or move middleware to "before".');
+};
+
+const events: Rule = (value, name, report) => {
+  if (!isObject(value) || isSchema(value))
+    return rule("a record of schemas by event name", () => false)(value, name, report);
+  for (const [event, data] of Object.entries(value)) schema(data, `${name}.${event}`, report);
+};
+
+const contentFields = shape({ content: text, type: text, events });
+
+const body: Rule = (value, name, report) =>
+  isObject(value) && "content" in value ? contentFields(value, name, report) : schema(value, name, report);
+
+const detailedResponse = shape({ body, headers: schema, description: text });
+
+const response: Rule = (value, name, report) =>
+  (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report);
+
+const responses: Rule = (value, name, report) => {
+  if (!isObject(value) || Object.keys(value).length === 0) {
+    return rule("a record of responses by status", () => false)(value, name, report);
+  }
+  for (const [key, spec] of Object.entries(value)) {
+    if (/^[23]\d\d$/.test(key)) response(spec, `${name}.${key}`, report);
+    else report("invalid_field", `"${name}" has the key ${key}.`, 'Use 200 to 399, and list failures in "errors".');
+  }
+};
+
+const bodyType = rule(`one of ${BODY_TYPES.join(", ")}`, (value) => BODY_TYPES.some((type) => type === value));
+
+const LAYER: Rules = {
+  guards: listOf(guard),
+  before: listOf(middleware),
+  middleware: listOf(middleware),
+  errors: listOf(kind),
+  catch: listOf(mapper),
+  meta: object,
+  limits: shape({ body: size, depth: whole(1), fields: count, files: count, fileSize: size }),
+  timeout: or([false], whole(1, LONGEST_DELAY)),
+  etag: flag,
+  accepts: listOf(bodyType),
+  parseQuery: func,
+};
+
+const method = rule(
+  'a method in capitals, such as "GET", or "ALL"',
+  (value) => value === "ALL" || METHODS.some((known) => known === value),
+);
+
+export const routeFields: Rule = shape(
+  {
+    method,
+    path: text,
+    handler: func,
+    params: schema,
+    query: schema,
+    headers: schema,
+    cookies: schema,
+    body: schema,
+    response,
+    status,
+    responses,
+    ...LAYER,
+    scope: listOf(guard),
+    summary: text,
+    description: text,
+    tags: listOf(text),
+    operationId: text,
+    deprecated: flag,
+    hidden: flag,
+  },
+  ["method", "path", "handler"],
+);
+
+const routes = rule("a record or a list of routes and routers", (value) => isObject(value) || Array.isArray(value));
+
+export const routerFields: Rule = shape({ prefix: text, routes, ...LAYER, tags: listOf(text), hidden: flag }, [
+  "routes",
+]);
+
+const formatSchema = rule("a zod schema, or a function that gives one", (v) => isSchema(v) || typeof v === "function");
+
+export const REPORT_OPTIONS: Rules = {
+  format: shape(
+    {
+      error: shape({ contentType: text, status: func, body: func, schema: formatSchema }, ["body", "schema"]),
+      success: shape({ body: func, schema: func }, ["body", "schema"]),
+    },
+    ["error"],
+  ),
+  catch: listOf(mapper),
+  exposeErrors: flag,
+  onError: func,
+  logger: rule(
+    `a logger with the methods ${LEVELS.join(", ")}, or false`,
+    (value) => value === false || (isObject(value) && LEVELS.every((level) => typeof value[level] === "function")),
+  ),
+  accessLog: flag,
+  logBody: or([true, false], shape({ redact: listOf(text) }, ["redact"])),
+  requestId: or([true, false], func),
+};
+
+export const COMPILE_OPTIONS: Rules = {
+  context: object,
+  ...LAYER,
+  ...REPORT_OPTIONS,
+  forwardErrors: flag,
+  caseSensitive: flag,
+  strict: flag,
+};

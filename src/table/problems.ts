@@ -1,0 +1,61 @@
+export const PROBLEM_CODES = [
+  "invalid_field",
+  "unknown_field",
+  "invalid_path",
+  "express4_path",
+  "duplicate_route",
+  "router_cycle",
+  "duplicate_param",
+  "param_missing_from_schema",
+  "param_not_in_path",
+  "param_schema_mismatch",
+  "body_not_allowed",
+  "body_not_acceptable",
+  "unsupported_schema",
+  "one_way_transform",
+  "conflicting_responses",
+  "conflicting_error_code",
+  "cannot_listen",
+  "unusable_certificate",
+  "no_routes_found",
+] as const;
+
+export const WARNING_CODES = ["patch_defaults", "disabled_guard"] as const;
+
+/** One thing that is wrong with a definition or an option. */
+export interface DefinitionProblem {
+  /** Stable, and documented with its fix. */
+  readonly code: (typeof PROBLEM_CODES)[number] | (typeof WARNING_CODES)[number];
+  /** `METHOD /path` for a route. */
+  readonly where: string;
+  readonly found: string;
+  readonly fix: string;
+}
+
+/** Records a problem at a place that the function already knows. */
+export type Report = (code: DefinitionProblem["code"], found: string, fix: string) => void;
+
+export function reporter(problems: DefinitionProblem[], where: string): Report {
+  return (code, found, fix) => void problems.push({ code, where, found, fix });
+}
+
+/** Thrown at start-up, with every problem in the routes and options. */
+export class DefinitionError extends Error {
+  override readonly name = "DefinitionError";
+  declare readonly problems: readonly DefinitionProblem[];
+
+  constructor(problems: readonly DefinitionProblem[], options?: ErrorOptions) {
+    const list = problems.map(({ code, where, found, fix }) => `  ${where} [${code}]\n    ${found}\n    Fix: ${fix}`);
+    super(`${problems.length} ${problems.length === 1 ? "problem" : "problems"} found\n\n${list.join("\n\n")}\n`, options);
+    // Not enumerable, or an uncaught error would print every problem twice.
+    Object.defineProperty(this, "problems", { value: problems });
+  }
+}
+
+export function definitionError(problem: DefinitionProblem, cause?: unknown): DefinitionError {
+  return new DefinitionError([problem], cause === undefined ? undefined : { cause });
+}
+
+export function refuse(problems: readonly DefinitionProblem[]): void {
+  if (problems.length > 0) throw new DefinitionError(problems);
+}

@@ -1,0 +1,90 @@
+import type { AnyGuard } from "../define/guard.js";
+import type { CompileOptions } from "../define/options.js";
+import type { AnyRoute } from "../define/route.js";
+import type { AnyRouter, Tree } from "../define/router.js";
+import { describe, isObject } from "../values.js";
+import { checkRoute } from "./check-route.js";
+import { checkDuplicates, checkErrorCodes } from "./check-table.js";
+import { COMPILE_OPTIONS, routeFields, routerFields } from "./fields.js";
+import { checkPath, joinPaths, parsePath } from "./path.js";
+import { type DefinitionProblem, refuse, reporter } from "./problems.js";
+import { type Gathered, gather, guardName, labelOf, NOTHING_GATHERED, type Row, toRow } from "./row.js";
+import { passes, type Rules, shape } from "./rules.js";
+
+export interface Table {
+  readonly rows: readonly Row[];
+  readonly warnings: readonly DefinitionProblem[];
+}
+
+interface Place {
+  readonly prefix: string;
+  readonly keys: readonly string[];
+  readonly parents: readonly unknown[];
+  readonly gathered: Gathered;
+  /** False below a prefix that cannot be parsed. Routes there still have their own fields checked. */
+  readonly sound: boolean;
+}
+
+/**
+ * Flattens a tree into one row for each route, or throws a `DefinitionError` with every problem in it.
+ * `moreOptions` describes the options that the caller takes beyond `compile`'s.
+ */
+export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
+  const rows: Row[] = [];
+  const problems: DefinitionProblem[] = [];
+  const warnings: DefinitionProblem[] = [];
+  const disabled = new Map<AnyGuard, string[]>();
+
+  const visitRoute = (route: AnyRoute, { prefix, keys, gathered, sound }: Place): void => {
+    const path = joinPaths(prefix, String(route.path));
+    const label = labelOf({ method: String(route.method), path });
+    const report = reporter(problems, label);
+    const usable = passes(routeFields, route, report);
+    if (typeof route.path !== "string" || !checkPath(route.path, report) || !usable || !sound) return;
+    const all = gather(gathered, route);
+    for (const guard of all.guards.filter((guard) => guard.disabled)) {
+      disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
+    }
+    const row = toRow(all, { route, path, keys, parsed: parsePath(path, options?.strict ?? false) });
+    checkRoute(row, parsePath(route.path, true).params, report, reporter(warnings, label));
+    rows.push(row);
+  };
+
+  const visitRouter = (router: AnyRouter, place: Place): void => {
+    const ownPrefix = typeof router.prefix === "string" ? router.prefix : "";
+    const prefix = joinPaths(place.prefix, ownPrefix);
+    const report = reporter(problems, `router ${prefix}`);
+    if (place.parents.includes(router)) return report("router_cycle", "The router contains itself.", "Break the loop.");
+    const gathered = passes(routerFields, router, report) ? gather(place.gathered, router) : place.gathered;
+    const sound = checkPath(ownPrefix, report) && place.sound;
+    const parents = [...place.parents, router];
+    for (const [key, child] of typeof router.routes === "object" ? Object.entries(router.routes ?? {}) : []) {
+      const keys = Array.isArray(router.routes) ? place.keys : [...place.keys, key];
+      visit(child, { prefix, keys, parents, gathered, sound }, `"routes.${key}"`);
+    }
+  };
+
+  const visit = (node: Tree, place: Place, name: string): void => {
+    if (isObject(node) && "routes" in node) visitRouter(node as AnyRouter, place);
+    else if (isObject(node) && ["method", "path", "handler"].some((key) => key in node))
+      visitRoute(node as AnyRoute, place);
+    else {
+      const fix = node === undefined ? "Look for an import cycle." : "Give a route, or a router({ routes }).";
+      reporter(problems, `router ${place.prefix || "/"}`)("invalid_field", `${name} is ${describe(node)}.`, fix);
+    }
+  };
+
+  const usable = passes(shape({ ...COMPILE_OPTIONS, ...moreOptions }), options, reporter(problems, "options"));
+  const gathered = usable ? gather(NOTHING_GATHERED, options) : NOTHING_GATHERED;
+  visit(tree, { prefix: "", keys: [], parents: [], gathered, sound: true }, "The tree");
+  checkDuplicates(rows, usable ? options : {}, problems);
+  checkErrorCodes(rows, problems);
+  refuse(problems);
+
+  for (const [guard, [first = "", ...others]] of disabled) {
+    const where = others.length > 0 ? `${first} and ${others.length} more` : first;
+    const found = `"${guardName(guard)}" is switched off by when(), so these requests skip it.`;
+    reporter(warnings, where)("disabled_guard", found, "Enable it before you deploy.");
+  }
+  return { rows, warnings };
+}
