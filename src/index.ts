@@ -4,7 +4,7 @@ export { type Content, content } from "./define/content.js";
 export type { AnyGuard, Guard, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
 export type { GuardInput, HandlerInput } from "./define/input.js";
 export type { CompileOptions, FaultyRequest } from "./define/options.js";
-export { type Reply, reply, type ServerEvent } from "./define/reply.js";
+export { type Events, type Reply, reply, type ServerEvent } from "./define/reply.js";
 export type { Answer } from "./define/response.js";
 export type { AnyRoute, Route } from "./define/route.js";
 export { type AnyRouter, type Router, router } from "./define/router.js";
@@ -18,6 +18,7 @@ export { type ErrorMapper, mapError } from "./errors/mapping.js";
 export type { Issue } from "./errors/refusals.js";
 export * from "./errors/standard.js";
 export { apiKey, basic, bearer } from "./guards/schemes.js";
+export { type Session, session } from "./guards/session.js";
 export type { Log, Logger } from "./log/logger.js";
 export {
   type Failure,
@@ -29,5 +30,8 @@ export {
   type Success,
   unwrap,
 } from "./result.js";
+export { discover } from "./server/discover.js";
+export type { RunningServer } from "./server/options.js";
+export { type ServeOptions, serve } from "./server/serve.js";
 export { type ListedRoute, listRoutes } from "./table/list.js";
 export { DefinitionError, type DefinitionProblem } from "./table/problems.js";

@@ -17,10 +17,10 @@ function behindMiddleware(middleware: readonly RequestHandler[], last: readonly 
 export function planFor(row: Row, reporting: Reporting, contexts: Contexts): Plan {
   const { route, method, path, meta } = row;
   const handling = [...(route.body ? [bodyStep(route.body, row)] : []), handlerStep(row, reporting)];
-  const guarded = row.guards.reduceRight(
-    (rest, guard) => (guard.wraps ? [providerStep(guard, row, rest)] : [guardStep(guard, row), ...rest]),
-    behindMiddleware(row.middleware, handling),
-  );
+  let guarded = behindMiddleware(row.middleware, handling);
+  for (const guard of row.guards.toReversed()) {
+    guarded = guard.wraps ? [providerStep(guard, row, guarded)] : [guardStep(guard, row), ...guarded];
+  }
   return {
     row,
     info: Object.freeze({ method, path, meta }),

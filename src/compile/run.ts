@@ -48,7 +48,8 @@ function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { stopped, output } = exchange;
   if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
   const { error } = outcome;
-  if (error instanceof AnsweredElsewhere || error === stopped?.error || exchange.isAbort(error)) return undefined;
+  if (error instanceof AnsweredElsewhere || (stopped && error === stopped.error) || exchange.isAbort(error))
+    return undefined;
   if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
   return stopped ? exchange.reportLate(error) : answerFailure(exchange, error);
 }

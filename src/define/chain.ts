@@ -44,7 +44,7 @@ type Checked<Ctx, G> = G extends readonly [infer First, ...infer Rest]
       : never;
 
 /** The list itself or, where a guard is out of place, the list with a sentence in that guard's stead. */
-export type InOrder<Ctx, G> = G extends Checked<Ctx, G> ? G : NoInfer<Checked<Ctx, G>>;
+export type InOrder<Ctx, G> = [G, Checked<Ctx, G>] extends [Checked<Ctx, G>, unknown] ? G : NoInfer<Checked<Ctx, G>>;
 
 /** What is left of `Needs` once `Adds` is in `ctx`. */
 type Without<Needs, Adds> = [keyof Needs & keyof Adds] extends [never]

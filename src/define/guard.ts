@@ -2,6 +2,7 @@ import type { Awaitable } from "../awaitable.js";
 import type { AnyErrorKind, ApiError, ErrorOf } from "../errors/kind.js";
 import type { Failure, Result, Success } from "../result.js";
 import type { Absent, In, Out, Schema } from "../schema/types.js";
+import type { Fixed } from "../types.js";
 import type { Declaring } from "./failure.js";
 import type { GuardInput } from "./input.js";
 
@@ -93,7 +94,7 @@ export type DefineGuard<Ctx> = <
 ) => Guard<
   Ctx,
   Joined<Additions<Awaited<Returned>>>,
-  | ErrorOf<NoInfer<Kind | Deny>>
+  | ErrorOf<Kind | Deny>
   | QueryTold<Query>
   | ([Security] extends [never] ? Denial<Returned, Deny> : ApiError<"unauthorized", undefined>)
 >;
@@ -106,7 +107,7 @@ type Denial<Returned, Deny> = [false, Deny] extends [Awaited<Returned>, never]
 export type Provided<Adds> = (Success<unknown> | Failure<unknown>) & { readonly "~adds": Adds };
 
 /** Runs the rest of the request with additions to `ctx`. It never rejects. */
-export type Next = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<NoInfer<Adds>>>;
+export type Next = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Fixed<Adds>>>;
 
 type ProvidedBy<Returned> = Returned extends { readonly "~adds": infer Adds } ? Adds : never;
 
@@ -126,4 +127,4 @@ export type DefineProvider<Ctx> = <
       next: Next,
     ) => Declaring<Returned, ErrorOf<Kind>>;
   },
-) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<NoInfer<Kind>> | QueryTold<Query>>;
+) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<Kind> | QueryTold<Query>>;

@@ -62,6 +62,6 @@ type Demanding<Needs, Options> = object extends Needs
 
 /** The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything. */
 export type OptionsFor<T, G, More = unknown> = Demanding<
-  NoInfer<Before<G, TreeNeeds<T>>>,
+  Before<G, TreeNeeds<T>>,
   Omit<CompileOptions<InOrderAmongThemselves<G>>, "context"> & More
 >;

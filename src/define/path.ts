@@ -1,4 +1,5 @@
 // Reads parameter names out of a path, in types. It follows path-to-regexp's grammar.
+import type { Flatten } from "../types.js";
 
 type Delimiter = "." | "-" | "{" | "}" | ":" | "*" | "," | "@" | "~" | "=" | ";" | "&" | "%" | "\\" | "'" | " " | "|";
 
@@ -42,8 +43,6 @@ type BeforeLastBrace<Text> = Text extends `${infer Head}{${infer Tail}`
 export type ParamNames<Path> = (NamesAfter<Path, ":"> | NamesAfter<Path, "*">) & string;
 
 type ParamValue<Path, Key> = Key extends NamesAfter<Path, "*"> ? string[] : string;
-
-export type Flatten<T> = { [K in keyof T]: T[K] } & {};
 
 /** The parameters of a path, as they are without a schema: strings, or segments for a wildcard. */
 export type PathParams<Path> = string extends Path

@@ -1,6 +1,7 @@
 import type { CookieOptions, Response } from "express";
 import type { HeaderValues } from "../errors/kind.js";
 import type { Success } from "../result.js";
+import type { Fixed } from "../types.js";
 import type { ContentKind } from "./content.js";
 
 /** A cookie's value, alone or with Express's cookie options. `null` removes the cookie. */
@@ -70,7 +71,12 @@ export interface ServerEvent<Name extends string = string, Data = unknown> {
   readonly id?: string | number;
 }
 
-export type EventSource<Event> = AsyncIterable<Event> | ((signal: AbortSignal) => AsyncIterable<Event>);
+/** Stands for a source of events in a reply's type, where the source's own type would make errors three times as long. */
+export interface Events<Event> {
+  readonly "~event": Event;
+}
+
+type EventSource<Event> = AsyncIterable<Event> | ((signal: AbortSignal) => AsyncIterable<Event>);
 
 /** A Node stream, a web stream, or any other iterable of chunks. */
 export type StreamSource = AsyncIterable<Uint8Array | string> | readonly (Uint8Array | string)[];
@@ -83,47 +89,47 @@ export interface View {
 type Given = HeaderValues | undefined;
 type Chosen = number | undefined;
 
-// `NoInfer` in each return type keeps a status or a header that the route asks for from being inferred into being.
+// `Fixed` in each return type keeps a status or a header that the route asks for from being inferred into being.
 interface Replies {
   /** JSON, with a status, headers or cookies. */
   json<const T, const S extends Chosen = undefined, const H extends Given = undefined>(
     data: T,
     options?: StatusOptions<S, H> & JsonExtras,
-  ): Reply<"json", NoInfer<S>, T, NoInfer<H>>;
+  ): Reply<"json", Fixed<S>, T, Fixed<H>>;
   /** JSON with 201. */
   created<const T = undefined, const H extends Given = undefined>(
     data?: T,
     options?: ReplyOptions<H> & JsonExtras,
-  ): Reply<"json", 201, NoInfer<T>, NoInfer<H>>;
+  ): Reply<"json", 201, Fixed<T>, Fixed<H>>;
   /** JSON with 202. */
   accepted<const T = undefined, const H extends Given = undefined>(
     data?: T,
     options?: ReplyOptions<H> & JsonExtras,
-  ): Reply<"json", 202, NoInfer<T>, NoInfer<H>>;
+  ): Reply<"json", 202, Fixed<T>, Fixed<H>>;
   /** 204. */
-  noContent<const H extends Given = undefined>(options?: ReplyOptions<H>): Reply<"json", 204, undefined, NoInfer<H>>;
+  noContent<const H extends Given = undefined>(options?: ReplyOptions<H>): Reply<"json", 204, undefined, Fixed<H>>;
   /** A redirect. The status defaults to the declared one, else to 302. */
   redirect<const S extends 301 | 302 | 303 | 307 | 308 | undefined = undefined, const H extends Given = undefined>(
     url: string | URL,
     status?: S | StatusOptions<S, H>,
     options?: ReplyOptions<H>,
-  ): Reply<"redirect", NoInfer<S>, string, NoInfer<H>>;
+  ): Reply<"redirect", Fixed<S>, string, Fixed<H>>;
   /** Text, as `text/plain` unless `type` says otherwise. */
   text<const S extends Chosen = undefined, const H extends Given = undefined>(
     text: string,
     options?: StatusOptions<S, H> & TypeOption,
-  ): Reply<"text", NoInfer<S>, string, NoInfer<H>>;
+  ): Reply<"text", Fixed<S>, string, Fixed<H>>;
   /** HTML, sent as it is: escape any text from users. */
   html<const S extends Chosen = undefined, const H extends Given = undefined>(
     html: string,
     options?: StatusOptions<S, H>,
-  ): Reply<"html", NoInfer<S>, string, NoInfer<H>>;
+  ): Reply<"html", Fixed<S>, string, Fixed<H>>;
   /** A view, rendered by the Express app's view engine. */
   render<const S extends Chosen = undefined, const H extends Given = undefined>(
     view: string,
     data?: object,
     options?: StatusOptions<S, H>,
-  ): Reply<"html", NoInfer<S>, View, NoInfer<H>>;
+  ): Reply<"html", Fixed<S>, View, Fixed<H>>;
   /**
    * A file on disk or in memory, with ranges and conditional requests.
    * @example reply.file(params.path.join("/"), { root: "public" })
@@ -131,12 +137,12 @@ interface Replies {
   file<const H extends Given = undefined>(
     source: string | Uint8Array | Blob,
     options?: ReplyOptions<H> & DownloadOptions & RootOption,
-  ): Reply<"binary", undefined, string | Uint8Array | Blob, NoInfer<H>>;
+  ): Reply<"binary", undefined, string | Uint8Array | Blob, Fixed<H>>;
   /** A stream, read no faster than the client takes it, and closed when the client leaves. */
   stream<const S extends Chosen = undefined, const H extends Given = undefined>(
     source: StreamSource,
     options?: StatusOptions<S, H> & DownloadOptions,
-  ): Reply<"binary", NoInfer<S>, StreamSource, NoInfer<H>>;
+  ): Reply<"binary", Fixed<S>, StreamSource, Fixed<H>>;
   /**
    * Server-sent events. A function gets a signal that aborts when the client leaves or the server shuts down.
    * @example reply.events(async function* () { yield { event: "tick", data: { at: new Date() } }; })
@@ -144,12 +150,12 @@ interface Replies {
   events<const Event extends ServerEvent, const H extends Given = undefined>(
     source: EventSource<Event>,
     options?: ReplyOptions<H> & HeartbeatOption,
-  ): Reply<"events", undefined, EventSource<Event>, NoInfer<H>>;
+  ): Reply<"events", undefined, Events<Event>, Fixed<H>>;
   /** Leaves the response to `write`, which has to end it. */
   manual<const H extends Given = undefined>(
     write: (res: Response) => unknown,
     options?: ReplyOptions<H>,
-  ): Reply<"manual", undefined, (res: Response) => unknown, NoInfer<H>>;
+  ): Reply<"manual", undefined, (res: Response) => unknown, Fixed<H>>;
 }
 
 /** The one place where a reply's literal types are taken on trust. */

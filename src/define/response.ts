@@ -1,7 +1,7 @@
 // What a route's `response`, `status` and `responses` ask of its handler, and what they promise its callers.
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
 import type { Content } from "./content.js";
-import type { EventSource, ServerEvent } from "./reply.js";
+import type { Events, ServerEvent } from "./reply.js";
 
 /** A response with its headers or its description. Without `body` it has none. */
 export interface DetailedResponse {
@@ -43,15 +43,15 @@ type HeadersOf<Spec> = Spec extends { headers: infer Headers extends Schema }
     : DeepReadonly<Out<Headers>>
   : unknown;
 
-type EventsIn<Events> = {
-  [Name in keyof Events & string]: Events[Name] extends Schema
-    ? ServerEvent<Name, DeepReadonly<Out<Events[Name]>>>
+type EventsIn<Schemas> = {
+  [Name in keyof Schemas & string]: Schemas[Name] extends Schema
+    ? ServerEvent<Name, DeepReadonly<Out<Schemas[Name]>>>
     : never;
-}[keyof Events & string];
+}[keyof Schemas & string];
 
-type EventsOut<Events> = {
-  [Name in keyof Events & string]: Events[Name] extends Schema ? ServerEvent<Name, Encoded<Events[Name]>> : never;
-}[keyof Events & string];
+type EventsOut<Schemas> = {
+  [Name in keyof Schemas & string]: Schemas[Name] extends Schema ? ServerEvent<Name, Encoded<Schemas[Name]>> : never;
+}[keyof Schemas & string];
 
 /** `Status` includes `undefined` where a reply need not name it. */
 type Plainly<Data, Kind, Status, Headers> = [undefined, undefined] extends [Status, Headers]
@@ -60,14 +60,14 @@ type Plainly<Data, Kind, Status, Headers> = [undefined, undefined] extends [Stat
 
 type Demand<Body, Status, Headers> = Body extends Schema
   ? Plainly<DeepReadonly<Out<Body>>, "json", Status, Headers>
-  : Body extends Content<infer Kind, infer Events>
-    ?
-        | RepliesWith<unknown, "manual", undefined, Headers>
-        | (Kind extends "none"
-            ? Plainly<undefined, "json", Status, Headers>
-            : Kind extends "events"
-              ? RepliesWith<EventSource<EventsIn<Events>>, Kind, undefined, Headers>
+  : Body extends Content<infer Kind, infer Schemas>
+    ? Kind extends "events"
+      ? RepliesWith<Events<EventsIn<Schemas>>, Kind, undefined, Headers>
+      :
+          | (Kind extends "none"
+              ? Plainly<undefined, "json", Status, Headers>
               : RepliesWith<unknown, Kind, Status, Headers>)
+          | RepliesWith<unknown, "manual", undefined, Headers>
     : never;
 
 type DefaultStatus<Body> = Body extends Content<"none"> ? 204 : Body extends Content<"redirect"> ? 302 : 200;
@@ -93,8 +93,8 @@ type Declared<Body, Status> = Body extends Schema
   ?
       | Answer<Status, "json", Exclude<Encoded<Body>, undefined>>
       | (undefined extends Out<Body> ? Answer<204, "none", undefined> : never)
-  : Body extends Content<infer Kind, infer Events>
-    ? Answer<Status, Kind, Kind extends "events" ? EventsOut<Events> : Kind extends "none" ? undefined : unknown>
+  : Body extends Content<infer Kind, infer Schemas>
+    ? Answer<Status, Kind, Kind extends "events" ? EventsOut<Schemas> : Kind extends "none" ? undefined : unknown>
     : never;
 
 type InferredJson<Data, Status> = Data extends undefined
@@ -108,7 +108,7 @@ type Inferred<Returned, Status> =
       : Answer<
           Kind extends "manual" ? number : StatusOr<Chosen, StatusOr<Status, Kind extends "redirect" ? 302 : 200>>,
           Kind,
-          Data extends EventSource<infer Event extends ServerEvent> ? Event : unknown
+          Data extends Events<infer Event> ? Event : unknown
         >
     : Returned extends { readonly success: true; readonly data: infer Data }
       ? InferredJson<Data, Status>

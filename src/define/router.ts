@@ -1,5 +1,6 @@
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
+import type { Fixed } from "../types.js";
 import type { Before, Guards, InOrderAmongThemselves, NeedsOf, TellsOf } from "./chain.js";
 import type { MappedBy } from "./failure.js";
 import type { AnyGuard } from "./guard.js";
@@ -66,7 +67,7 @@ export function router<
   definition: RouterFields<Prefix, Routes, InOrderAmongThemselves<G>, Kind, Mapper>,
 ): Router<
   Before<G, TreeNeeds<ChildOf<Routes>>>,
-  NoInfer<Prefix>,
+  Fixed<Prefix>,
   Routes,
   TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
 >;

@@ -1,13 +1,14 @@
-import type { Placed } from "./chain.js";
+import type { AddsOf, NeedsOf, Placed, TellsOf } from "./chain.js";
 import type { AnyGuard, DefineGuard, DefineProvider, Guard } from "./guard.js";
 import type { AnyRoute, DefineRoute } from "./route.js";
 
 /** Defines routes, guards and providers that share a context. `Deps` comes from `compile`, and guards make `Ctx` of it. */
 export interface Scope<Deps, Ctx, Tells> {
   /** A new scope, whose routes run this guard or provider wherever they are mounted. */
-  readonly use: <Adds, Told, Needs = Ctx>(
-    guard: Placed<Ctx, Needs, Adds, Guard<Needs, Adds, Told> | Guard<Ctx, Adds, Told>>,
-  ) => Scope<Deps, Ctx & Adds, Tells | Told>;
+  readonly use: <G extends AnyGuard>(
+    // While `G` is still unknown, the first branch lets a guard that is written in place infer its `ctx`.
+    guard: [G] extends [never] ? Guard<Ctx> : Placed<Ctx, NeedsOf<G>, AddsOf<G>, G>,
+  ) => Scope<Deps, Ctx & AddsOf<G>, Tells | TellsOf<G>>;
   /** Defines a route. */
   readonly route: DefineRoute<Deps, Ctx, Tells>;
   /** Defines a guard that can read this scope's `ctx`. */

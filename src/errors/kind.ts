@@ -78,7 +78,7 @@ export function defineError<
   readonly message?: string;
   /** Checks and strips the details on their way out. */
   readonly details?: Details;
-}): ErrorKind<Code, DetailsOf<NoInfer<Details>>> {
+}): ErrorKind<Code, DetailsOf<Details>> {
   const { code, status, details, message = inWords(String(code)) } = definition;
   const make = (options?: ErrorOptions & { details?: unknown }): ApiError => ({
     code,

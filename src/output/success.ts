@@ -3,13 +3,13 @@ import type { Response } from "express";
 import { type Awaitable, andThen } from "../awaitable.js";
 import type { ReplyDetails, View } from "../define/reply.js";
 import type { Format } from "../errors/format.js";
+import { NotFound } from "../errors/standard.js";
 import type { Success } from "../result.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
 import { outputParser } from "../schema/parser.js";
 import { type DeclaredResponse, usualStatus } from "../table/responses.js";
 import type { Row } from "../table/row.js";
 import { type Bag, describe } from "../values.js";
-import { NotFound } from "../errors/standard.js";
 import { onClosed } from "./connection.js";
 import { streamOutput } from "./download.js";
 import { eventsOutput } from "./events.js";
@@ -70,9 +70,9 @@ function textOf(data: unknown): string {
   return data;
 }
 
-/** Text is always written as UTF-8, whatever the type says. */
-function textType(type: string): string {
-  const media = type.includes("/") ? type : `text/${type.replace(/^\./, "").replace(/^txt$/, "plain")}`;
+/** Text is always written as UTF-8, whatever the type says. Express knows the type of an extension. */
+function textType(type: string, res: Response): string {
+  const media = type.includes("/") ? type : String(res.type(type).getHeader("Content-Type"));
   return `${media.replace(/;\s*charset=[^;]*/i, "")}; charset=utf-8`;
 }
 
@@ -102,10 +102,10 @@ function contentOf(
   const type = details.type ?? declared?.type;
   switch (details.kind) {
     case "text":
-      return { type: textType(type ?? "plain"), body: textOf(data) };
+      return { type: textType(type ?? "text/plain", res), body: textOf(data) };
     case "html":
       return andThen(details.via === "render" ? render(res, data as View) : textOf(data), (body) => ({
-        type: textType("html"),
+        type: textType("text/html", res),
         body,
         data: body,
       }));

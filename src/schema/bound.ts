@@ -1,7 +1,6 @@
 import type * as core from "zod/v4/core";
 import { andThen } from "../awaitable.js";
-import { defOf, mapChildren, type Node, rewriter, type Slot, withRun } from "./nodes.js";
-import type { Schema } from "./types.js";
+import { defOf, mapChildren, type Node, type Slot, withRun } from "./nodes.js";
 
 /** How many issues one answer lists. */
 export const MAX_ISSUES = 100;
@@ -19,11 +18,11 @@ function weigh(issues: readonly { code?: string; errors?: unknown }[]): number {
 }
 
 /**
- * Rewrites a schema so that each collection stops checking its items once it has more issues than an answer lists.
+ * Copies a schema around rewritten children. If it is a collection, it stops checking its items once it has more issues than an answer lists.
  * Otherwise a megabyte of wrong items makes half a million issues. A collection counts only its own issues,
  * so it skips items only when it has already failed, whatever a union around it goes on to try.
  */
-export const bounded: (schema: Schema) => Node = rewriter((node) => {
+export function bound(node: Node, rewriteChild: (child: Node) => Node): Node {
   // The collection's innermost parse in progress. Its loop over the items is synchronous, even in an async parse.
   let running: { readonly issues: core.$ZodRawIssue[]; counted: number; weight: number } | undefined;
   let repeats = false;
@@ -38,7 +37,7 @@ export const bounded: (schema: Schema) => Node = rewriter((node) => {
   };
 
   const copy = mapChildren(node, (child, slot) => {
-    const inner = bounded(child);
+    const inner = rewriteChild(child);
     if (!REPEATED.includes(slot) || defOf(child).type === "never") return inner;
     repeats = true;
     return withRun(inner, (payload, context) => (isFull() ? payload : inner._zod.run(payload, context)));
@@ -62,7 +61,7 @@ export const bounded: (schema: Schema) => Node = rewriter((node) => {
   if (copy._zod.run === parse) copy._zod.run = parseBounded;
   Object.defineProperty(copy._zod, "parse", { get: () => parseBounded, set: () => {} });
   return copy;
-});
+}
 
 /** The last issue is final, which keeps the collection's refinements away from items that were never checked. */
 function cutShort(payload: core.ParsePayload): core.ParsePayload {

@@ -1,7 +1,8 @@
+// Collects what refinements and transforms throw. A throw that went through zod would abandon the promises of
+// other fields, and if one of those then rejected, nothing would handle it and the process would end.
 import type * as core from "zod/v4/core";
 import { callsUserCode, isUserCheck } from "./inspect.js";
-import { defOf, mapChildren, type Node, rewriter, withDef, withRun } from "./nodes.js";
-import type { Schema } from "./types.js";
+import { defOf, type Node, withDef, withRun } from "./nodes.js";
 
 /** A parse's context, with a place for whatever the user's functions throw. */
 export interface ContainedContext extends core.ParseContextInternal {
@@ -28,24 +29,23 @@ function containCheck(check: core.$ZodCheck<never>): object {
   return { _zod: Object.create(check._zod, { check: { value: run } }) };
 }
 
-/**
- * Rewrites a schema so that what its refinements and transforms throw is collected in the context.
- * A throw that went through zod would abandon the promises of other fields, and if one of those
- * then rejected, nothing would handle it and the process would end.
- */
-export const contained: (schema: Schema) => Node = rewriter((node) => {
-  const copy = mapChildren(node, contained);
-  if (!callsUserCode(node)) return copy;
+/** The schema, with its refinements kept from throwing. */
+export function containChecks(node: Node): Node {
   const { checks } = defOf(node);
-  const inner = checks?.some(isUserCheck) ? withDef(copy, { checks: checks.map(containCheck) }) : copy;
-  return withRun(inner, (payload, context) => {
+  return checks?.some(isUserCheck) ? withDef(node, { checks: checks.map(containCheck) }) : node;
+}
+
+/** The schema, with whatever its own functions throw collected in the context. */
+export function collectThrown(node: Node): Node {
+  if (!callsUserCode(node)) return node;
+  return withRun(node, (payload, context) => {
     const collect = (done: core.ParsePayload): core.ParsePayload => {
       for (const issue of done.issues) if ("thrown" in issue) (context as ContainedContext).thrown.push(issue.thrown);
       return done;
     };
-    const result = attempt(payload, () => inner._zod.run(payload, context));
+    const result = attempt(payload, () => node._zod.run(payload, context));
     return result instanceof Promise
       ? (result as Promise<core.ParsePayload>).then(collect)
       : collect(result as core.ParsePayload);
   });
-});
+}

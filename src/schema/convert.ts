@@ -3,7 +3,7 @@
 // A value that cannot be converted is left as it came, and the part refuses it.
 import * as core from "zod/v4/core";
 import { bag, isPlainObject } from "../values.js";
-import { takes, takesText } from "./inspect.js";
+import { ownOverwrite, takes, takesText } from "./inspect.js";
 import { type Def, defOf, mapChildren, type Node, rewriter, withDef } from "./nodes.js";
 import { SCALARS } from "./scalars.js";
 import type { Schema } from "./types.js";
@@ -14,7 +14,7 @@ type Convert = (value: unknown) => unknown;
 
 /** `target`, behind a conversion. Built from parts that `z.compile` understands and that never turn async. */
 function behind(convert: Convert, target: Node): Node {
-  const front = new core.$ZodAny({ type: "any", checks: [core._overwrite(convert)] });
+  const front = new core.$ZodAny({ type: "any", checks: [ownOverwrite(convert)] });
   // Containers ask a pipe's first half whether it is optional, and which tags it has.
   for (const key of ["optin", "values", "propValues"] as const) {
     Object.defineProperty(front._zod, key, { get: () => target._zod[key] });
@@ -75,7 +75,8 @@ function withoutEmpty(named: Readonly<Record<string, Schema>>, rest: Schema | un
   const absentWhenEmpty = new Map(Object.entries(named).map(([key, field]) => [key, isAbsent(field)]));
   const restIsAbsent = rest !== undefined && isAbsent(rest);
   return (value) => {
-    if (!isPlainObject(value)) return value;
+    // `a[]` with no `=` spells an empty object as well as an empty list.
+    if (!isPlainObject(value)) return Array.isArray(value) && value.length === 0 ? bag() : value;
     const kept = bag();
     for (const key of Object.keys(value)) {
       if (value[key] !== "" || !(absentWhenEmpty.get(key) ?? restIsAbsent)) kept[key] = value[key];

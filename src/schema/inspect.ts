@@ -116,10 +116,19 @@ const ZODS_OWN_OVERWRITES = new Set(
   [core._trim(), core._toLowerCase(), core._toUpperCase(), core._normalize()].map((check) => `${check._zod.def.tx}`),
 );
 
+const OWN_OVERWRITES = new WeakSet<object>();
+
+/** A check that replaces a value, and is safe to run twice. */
+export function ownOverwrite(replace: (value: unknown) => unknown): core.$ZodCheck<unknown> {
+  const check = core._overwrite(replace);
+  OWN_OVERWRITES.add(check);
+  return check;
+}
+
 /** Whether a check, or a schema that is its own check, calls a function that the user wrote. */
 export function isUserCheck(check: { readonly _zod: { readonly def: object } }): boolean {
   const def: { check?: string; tx?: unknown; fn?: unknown; pattern?: unknown } = check._zod.def;
-  if (def.check === "overwrite") return !ZODS_OWN_OVERWRITES.has(`${def.tx}`);
+  if (def.check === "overwrite") return !OWN_OVERWRITES.has(check) && !ZODS_OWN_OVERWRITES.has(`${def.tx}`);
   return def.check === "custom" || def.check === "property" || (def.fn !== undefined && !def.pattern);
 }
 

@@ -1,8 +1,8 @@
 import * as core from "zod/v4/core";
 import { type Awaitable, andThen } from "../awaitable.js";
 import { fail, ok, type Result } from "../result.js";
-import { bounded } from "./bound.js";
-import { type ContainedContext, contained } from "./contain.js";
+import { bound } from "./bound.js";
+import { type ContainedContext, collectThrown, containChecks } from "./contain.js";
 import { converting, hidingInherited, type Source } from "./convert.js";
 import { callsUserCode, typesIn } from "./inspect.js";
 import { explainer, type SchemaIssue, wordIssues } from "./issues.js";
@@ -20,7 +20,7 @@ function conclude(payload: core.ParsePayload, context: core.ParseContextInternal
 
 /** `z.compile` parses invalid input twice and cannot wait, so it is only for schemas that call no user code. */
 function compiledParser(node: Node, error: core.$ZodErrorMap): Parser {
-  const { run } = core.compile(bounded(node))._zod;
+  const { run } = core.compile(runnable(node))._zod;
   return (value) => {
     const context = { async: false, error };
     return conclude(run({ value, issues: [] }, context) as core.ParsePayload, context);
@@ -37,27 +37,31 @@ function interpretedParser(node: Node, error: core.$ZodErrorMap, direction: "for
   };
 }
 
-/** zod applies no defaults when it encodes. This rewrite does, so that a codec elsewhere changes nothing. */
-const defaulting: (schema: Schema) => Node = rewriter((node) => {
-  const copy = mapChildren(node, defaulting);
-  const def = defOf(copy);
-  if (def.type !== "default") return copy;
-  return withRun(copy, (payload, context) => {
-    if (payload.value === undefined) payload.value = def.defaultValue;
-    return copy._zod.run(payload, context);
+/** zod applies no defaults when it encodes. This does, so that a codec elsewhere in a schema changes nothing. */
+function defaulting(node: Node): Node {
+  const def = defOf(node);
+  if (def.type !== "default") return node;
+  return withRun(node, (payload, context) => {
+    if (context.direction === "backward" && payload.value === undefined) payload.value = def.defaultValue;
+    return node._zod.run(payload, context);
   });
-});
+}
+
+/** These change how a schema runs, which a further copy would lose. So they are one rewrite, and the last. */
+const runnable: (schema: Schema) => Node = rewriter((node) =>
+  collectThrown(defaulting(bound(containChecks(node), runnable))),
+);
 
 const sending: (schema: Schema) => Node = rewriter((node) => hidingInherited(mapChildren(node, sending)));
 
 function build(schema: Schema, source: Source | undefined): Parser {
   const error = explainer(source);
   if (!source && typesIn(schema).has("codec")) {
-    return interpretedParser(defaulting(contained(bounded(schema))), error, "backward");
+    return interpretedParser(runnable(schema), error, "backward");
   }
   const node = source ? converting[source](schema) : sending(schema);
   return nodesOf(schema).some(callsUserCode)
-    ? interpretedParser(contained(bounded(node)), error, "forward")
+    ? interpretedParser(runnable(node), error, "forward")
     : compiledParser(node, error);
 }
 

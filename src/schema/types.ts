@@ -35,6 +35,4 @@ type Reencoded<I, O> = unknown extends I
 /** The members of the output union that have the same keys as one member of the input union. */
 type Counterpart<I, O> = O extends object ? ([keyof I, keyof O] extends [keyof O, keyof I] ? O : never) : never;
 
-type ReencodedObject<I, O> = [O] extends [never]
-  ? I
-  : { [K in keyof NoInfer<O>]: Reencoded<I[K & keyof I], O[K & keyof O]> };
+type ReencodedObject<I, O> = [O] extends [never] ? I : { [K in keyof O]: Reencoded<I[K & keyof I], O[K & keyof O]> };

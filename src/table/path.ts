@@ -78,6 +78,15 @@ export function parsePath(path: string, strict: boolean): ParsedPath {
   return { tokens, variants: expand(tokens), params: paramsOf(tokens, false) };
 }
 
+/** The parameters of a path on its own. One that cannot be parsed has none, and `checkPath` reports it. */
+export function ownParams(path: string): PathParam[] {
+  try {
+    return paramsOf(parse(path).tokens, false);
+  } catch {
+    return [];
+  }
+}
+
 /** The same text for two runs of parts that match the same requests. */
 export function shapeOf(parts: readonly Part[], caseSensitive: boolean): string {
   const shape = parts.map((part) => (part.type === "text" ? part.value : `\0${part.type}\0`)).join("");

@@ -46,7 +46,10 @@ export class DefinitionError extends Error {
 
   constructor(problems: readonly DefinitionProblem[], options?: ErrorOptions) {
     const list = problems.map(({ code, where, found, fix }) => `  ${where} [${code}]\n    ${found}\n    Fix: ${fix}`);
-    super(`${problems.length} ${problems.length === 1 ? "problem" : "problems"} found\n\n${list.join("\n\n")}\n`, options);
+    super(
+      `${problems.length} ${problems.length === 1 ? "problem" : "problems"} found\n\n${list.join("\n\n")}\n`,
+      options,
+    );
     // Not enumerable, or an uncaught error would print every problem twice.
     Object.defineProperty(this, "problems", { value: problems });
   }

@@ -6,6 +6,7 @@ import type { BodyType, Meta, Settings } from "../define/settings.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
+import { operation } from "../result.js";
 import { takes, typesIn } from "../schema/inspect.js";
 import { unique } from "../values.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
@@ -87,7 +88,8 @@ function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
 }
 
 function usualBodyType({ body }: AnyRoute): BodyType {
-  if (!body || !typesIn(body).has("file")) return "json";
+  // A schema that cannot be looked into is reported by the checks.
+  if (!body || !operation(typesIn)(body).data?.has("file")) return "json";
   return takes(body, "file") ? "bytes" : "multipart";
 }
 

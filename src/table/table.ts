@@ -6,7 +6,7 @@ import { describe, isObject } from "../values.js";
 import { checkRoute } from "./check-route.js";
 import { checkDuplicates, checkErrorCodes } from "./check-table.js";
 import { COMPILE_OPTIONS, routeFields, routerFields } from "./fields.js";
-import { checkPath, joinPaths, parsePath } from "./path.js";
+import { checkPath, joinPaths, ownParams, parsePath } from "./path.js";
 import { type DefinitionProblem, refuse, reporter } from "./problems.js";
 import { type Gathered, gather, guardName, labelOf, NOTHING_GATHERED, type Row, toRow } from "./row.js";
 import { passes, type Rules, shape } from "./rules.js";
@@ -46,7 +46,7 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
       disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
     }
     const row = toRow(all, { route, path, keys, parsed: parsePath(path, options?.strict ?? false) });
-    checkRoute(row, parsePath(route.path, true).params, report, reporter(warnings, label));
+    checkRoute(row, ownParams(route.path), report, reporter(warnings, label));
     rows.push(row);
   };
 

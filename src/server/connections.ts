@@ -1,0 +1,70 @@
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Server as TlsServer } from "node:tls";
+import { ignore } from "../awaitable.js";
+import { ACTIVITY, Activity } from "../output/activity.js";
+
+const LATEST = Symbol("latest response");
+type Tracked = Socket & { [LATEST]?: ServerResponse };
+
+/** How long a connection that has sent no request yet gets to send one. */
+const SILENCE_MS = 500;
+const SWEEP_MS = 20;
+
+function isBusy(socket: Tracked): boolean {
+  return socket[LATEST] !== undefined && !socket[LATEST].writableFinished;
+}
+
+/** Follows a server's connections, so that it can be shut down without cutting an answer or waiting for nothing. */
+export class Connections {
+  readonly #server: Server;
+  readonly #activity = new Activity();
+  readonly #all = new Set<Socket>();
+  /** Those that speak HTTP. Under TLS they wrap the others, once the handshake is done. */
+  readonly #http = new Set<Tracked>();
+
+  constructor(server: Server) {
+    this.#server = Object.assign(server, { [ACTIVITY]: this.#activity });
+    const keepIn = (set: Set<Socket>) => (socket: Socket) => {
+      set.add(socket);
+      socket.on("close", () => set.delete(socket));
+    };
+    server.on("connection", keepIn(this.#all));
+    server.on(server instanceof TlsServer ? "secureConnection" : "connection", keepIn(this.#http));
+  }
+
+  note(req: IncomingMessage, res: ServerResponse): void {
+    (req.socket as Tracked)[LATEST] = res;
+    if (this.#activity.closing) res.shouldKeepAlive = false;
+  }
+
+  /** Stops accepting, and waits for requests until the timeout. Says whether they all finished. */
+  async drain(timeout: number): Promise<boolean> {
+    const started = performance.now();
+    let timers: NodeJS.Timeout[] = [];
+    const late = new Promise<false>((resolve) => {
+      timers = [setTimeout(resolve, timeout, false), setInterval(() => this.#sweep(started), SWEEP_MS)];
+    });
+    this.#activity.close();
+    for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
+    // Two turns of the event loop take in the connections and requests that have already reached this machine.
+    await nextTurn();
+    await nextTurn();
+    // Node's own sweep would cut a response that has ended but is still on its way to a slow client.
+    this.#server.closeIdleConnections = ignore;
+    const closed = new Promise((resolve) => this.#server.close(resolve));
+    this.#sweep(started);
+    const finished = await Promise.race([closed.then(() => this.#activity.idle()).then(() => true), late]);
+    for (const timer of timers) clearTimeout(timer);
+    for (const socket of this.#all) socket.destroy();
+    await closed;
+    return finished;
+  }
+
+  #sweep(started: number): void {
+    const waited = performance.now() - started >= SILENCE_MS;
+    for (const socket of this.#http) if (!isBusy(socket) && (socket[LATEST] || waited)) socket.destroy();
+    if (waited && this.#http.size === 0) for (const socket of this.#all) socket.destroy();
+  }
+}

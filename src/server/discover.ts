@@ -1,0 +1,95 @@
+import { readdir } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { Children, Router, Tree } from "../define/router.js";
+import { definitionError } from "../table/problems.js";
+import { type Bag, isObject } from "../values.js";
+
+export interface DiscoverOptions {
+  /** A glob or a RegExp for paths within the folder, written with `/`. A glob without `/` matches at any depth. */
+  readonly pattern?: string | RegExp;
+  readonly prefix?: string;
+}
+
+const MODULE = /(?<!\.d)\.[cm]?[jt]s$/;
+const NOT_ROUTES = /\.(test|spec)\.[cm]?[jt]s$|(^|\/)_/;
+const GLOB_SIGNS: Bag<string> = {
+  "**/": "(?:.*/)?",
+  "**": ".*",
+  "*": "[^/]*",
+  "?": "[^/]",
+  "{": "(?:",
+  "}": ")",
+  ",": "|",
+};
+
+function fromGlob(glob: string): RegExp {
+  const source = glob.replace(/\*\*\/?|[^\w/]/g, (sign) => GLOB_SIGNS[sign] ?? `\\${sign}`);
+  return new RegExp(`${glob.includes("/") ? "^" : "(?:^|/)"}${source}$`);
+}
+
+async function filesIn(root: string, folder = ""): Promise<string[]> {
+  const files: string[] = [];
+  for (const entry of await readdir(join(root, folder), { withFileTypes: true })) {
+    if (entry.name.startsWith(".") || entry.name === "node_modules") continue;
+    files.push(...(entry.isDirectory() ? await filesIn(root, `${folder}${entry.name}/`) : [folder + entry.name]));
+  }
+  return files.sort();
+}
+
+export function isTree(value: unknown): value is Tree {
+  return isObject(value) && (typeof value.routes === "object" || ("handler" in value && "path" in value));
+}
+
+function addDescendants(tree: Tree, found: Set<Tree>): void {
+  for (const child of "routes" in tree ? Object.values(tree.routes) : []) {
+    if (found.has(child) || !isTree(child)) continue;
+    found.add(child);
+    addDescendants(child, found);
+  }
+}
+
+/** A module's exports. CommonJS, and TypeScript compiled to it, has them under `default`. */
+export async function exportsOf(file: string): Promise<Bag> {
+  const module: Bag = await import(pathToFileURL(file).href);
+  return isObject(module.default) && !isTree(module.default) ? { ...module, ...module.default } : { ...module };
+}
+
+/**
+ * Builds a router from the routes and routers that a folder's files export. File names do not become paths.
+ * Types cannot follow this, so name the context that the routes need as `Needs`.
+ * @example await discover<{ db: Db }>(new URL("routes", import.meta.url), { prefix: "/api" })
+ */
+export async function discover<Needs = unknown>(
+  folder: string | URL,
+  { pattern, prefix = "" }: DiscoverOptions = {},
+): Promise<Router<Needs, string, Children, never>> {
+  const root = folder instanceof URL || folder.startsWith("file:") ? fileURLToPath(folder) : resolve(folder);
+  const nothing = (found: string, cause?: unknown): Error => {
+    const fix = 'Check the folder and "pattern", and export each route or router.';
+    return definitionError({ code: "no_routes_found", where: "discover", found, fix }, cause);
+  };
+  const files = await filesIn(root).catch((error: NodeJS.ErrnoException) => {
+    throw nothing(`The folder ${root} cannot be read (${error.code}).`, error);
+  });
+  const wanted = typeof pattern === "string" ? fromGlob(pattern) : pattern;
+  const names = new Map<Tree, string>();
+  for (const file of files) {
+    if (!MODULE.test(file) || (wanted ? file.search(wanted) === -1 : NOT_ROUTES.test(file))) continue;
+    const module = await exportsOf(join(root, file)).catch((cause: unknown) => {
+      throw new Error(`${join(root, file)} cannot be loaded: ${cause instanceof Error ? cause.message : cause}`, {
+        cause,
+      });
+    });
+    for (const [name, value] of Object.entries(module)) {
+      const own = name === "default" || name === "module.exports" ? file.replace(/\..*/, "") : name;
+      if (isTree(value) && !names.has(value)) names.set(value, own);
+    }
+  }
+  // A route that is exported and also in a router must not be mounted a second time, without that router's guards.
+  const nested = new Set<Tree>();
+  for (const tree of names.keys()) addDescendants(tree, nested);
+  const routes = [...names].filter(([tree]) => !nested.has(tree)).map(([tree, name]) => ({ routes: { [name]: tree } }));
+  if (routes.length === 0) throw nothing(`No file in ${root} exports a route or a router.`);
+  return { prefix, routes };
+}

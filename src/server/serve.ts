@@ -1,0 +1,105 @@
+import { createServer, type Server } from "node:http";
+import { createServer as createTlsServer } from "node:https";
+import cors from "cors";
+import express, { type Express, type Request, type Response } from "express";
+import { dispatcher } from "../compile/dispatch.js";
+import { fallbackFor } from "../compile/fallback.js";
+import type { Guards } from "../define/chain.js";
+import type { CompileOptions, OptionsFor } from "../define/options.js";
+import type { Tree } from "../define/router.js";
+import { type Logger, write } from "../log/logger.js";
+import { describeError } from "../log/redact.js";
+import { beginTrace, resolveReporting } from "../log/trace.js";
+import { buildTable } from "../table/table.js";
+import { banner } from "./banner.js";
+import { Connections } from "./connections.js";
+import { classesFor, mountRoutes } from "./direct.js";
+import { listen } from "./listen.js";
+import { type CorsOptions, type RunningServer, SERVER_OPTIONS, type ServerOptions } from "./options.js";
+import { flushLogs, watchProcess } from "./signals.js";
+import { loadTls } from "./tls.js";
+
+export type ServeOptions = CompileOptions & ServerOptions;
+
+/** CORS goes in front of everything, an adopted app's own routes included. */
+function allowOrigins(app: Express, given: true | CorsOptions): void {
+  const options = given === true ? {} : given;
+  const exposedHeaders = ["X-Request-Id", "Content-Disposition", options.exposedHeaders ?? []].flat();
+  app.use(cors({ ...(options as cors.CorsOptions), exposedHeaders }));
+  app.router.stack.unshift(...app.router.stack.splice(-1));
+}
+
+/** Gives `close`, and ties it to the process unless the options say otherwise. */
+function closer(connections: Connections, { shutdown, hooks }: ServeOptions, logger: Logger): RunningServer["close"] {
+  const { timeout = 10_000, signals = true } = shutdown ?? {};
+  let closing: Promise<void> | undefined;
+  const shutDown = async (): Promise<void> => {
+    try {
+      if (!(await connections.drain(timeout)))
+        write(logger, "warn", { timeout }, "requests were cut at the shutdown timeout");
+      await hooks?.onClose?.();
+    } catch (error) {
+      write(logger, "error", { err: describeError(error) }, "The onClose hook failed");
+      throw error;
+    } finally {
+      await flushLogs(logger);
+      unwatch?.();
+    }
+  };
+  const close = (): Promise<void> => (closing ??= shutDown());
+  const unwatch = signals ? watchProcess({ close, logger, timeout }) : undefined;
+  return close;
+}
+
+export async function startServer(tree: Tree, options: ServeOptions): Promise<RunningServer> {
+  const { rows, warnings } = buildTable(tree, options, SERVER_OPTIONS);
+  // Here `before` is for the whole app, so the routes do not run it a second time.
+  const before = options.before?.flat() ?? [];
+  const table = { rows: rows.map((row) => ({ ...row, before: row.before.slice(before.length) })), warnings };
+  const { hooks = {}, app = express().disable("x-powered-by") } = options;
+  const reporting = resolveReporting({ ...options, accessLog: options.accessLog ?? true });
+  const tls = options.https && (await loadTls(options.https));
+
+  const classes = classesFor(app);
+  const server: Server = tls ? createTlsServer({ ...tls, ...classes }) : createServer(classes);
+  const connections = new Connections(server);
+  if (options.cors) allowOrigins(app, options.cors);
+  await hooks.onApp?.(app);
+  for (const middleware of before) app.use(middleware);
+  const handle = mountRoutes(app, dispatcher(table, options, reporting));
+  server.on("request", (req: Request, res: Response) => {
+    req.originalUrl = req.url;
+    connections.note(req, res);
+    beginTrace(req, res, reporting);
+    handle(req, res);
+  });
+  await hooks.onServer?.(server);
+  await hooks.onRoutes?.(app);
+  app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));
+
+  const { port, host } = await listen(server, Number(options.port ?? 3000), options.host);
+  const url = `${tls ? "https" : "http"}://${host}:${port}`;
+  const running: RunningServer = { url, port, app, server, close: closer(connections, options, reporting.logger) };
+  if (options.banner ?? process.stdout.isTTY) process.stdout.write(banner(url, table.rows));
+  else write(reporting.logger, "info", { url }, "listening");
+  try {
+    await hooks.onListen?.(running);
+  } catch (error) {
+    await Promise.allSettled([running.close()]);
+    throw error;
+  }
+  return running;
+}
+
+/**
+ * Serves a tree, with `fallback()`, an access log and graceful shutdown in place. It takes the options of
+ * `compile` too. Here `before` runs for every request, whether or not a route matches.
+ * @example const { url, close } = await serve(api, { context: { users }, port: 3000 });
+ */
+export function serve<T extends Tree, const G extends Guards = readonly []>(
+  tree: T,
+  ...options: OptionsFor<T, G, ServerOptions>
+): Promise<RunningServer>;
+export function serve(tree: Tree, ...[options = {}]: unknown[]): Promise<RunningServer> {
+  return startServer(tree, options as ServeOptions);
+}

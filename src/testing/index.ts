@@ -1,0 +1,1 @@
+export { type CallResult, call } from "./call.js";

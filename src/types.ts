@@ -1,0 +1,5 @@
+/** Shows an intersection or a mapped type as one plain object in hovers. */
+export type Flatten<T> = { [K in keyof T]: T[K] } & {};
+
+/** Keeps a type parameter from being inferred from here. Unlike `NoInfer`, it leaves no trace in hovers. */
+export type Fixed<T> = [T][T extends unknown ? 0 : never];

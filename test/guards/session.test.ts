@@ -1,0 +1,99 @@
+import expressSession from "express-session";
+import { ok, router, session } from "routeform";
+import supertest from "supertest";
+import { expect, test } from "vitest";
+import { z } from "zod";
+import { get, start } from "../support/app.js";
+
+const Data = z.object({ userId: z.int(), since: z.date(), cart: z.array(z.string()).default([]) });
+
+/** Each action is a route. `/` shows the session. */
+async function site(actions = {}) {
+  const store = new expressSession.MemoryStore();
+  const acting = Object.entries(actions).map(([name, act]) =>
+    get(`/${name}`, { handler: async ({ ctx, req }) => ok(void (await act(ctx.session, req))) }),
+  );
+  const show = get("/", {
+    handler: ({ ctx }) => ok({ ...ctx.session.data, year: ctx.session.data.since?.getUTCFullYear() }),
+  });
+  const before = [expressSession({ store, secret: "key", resave: false, saveUninitialized: false })];
+  const app = await start(router({ before, guards: [session(Data)], routes: [show, ...acting] }));
+  const agent = supertest.agent(app.url);
+  return {
+    ...app,
+    agent,
+    store,
+    ids: () => Object.keys(store.sessions),
+    shown: async () => (await agent.get("/")).body,
+  };
+}
+
+const login = ({ data }) => Object.assign(data, { userId: 1, since: new Date(0) }).cart.push("tea");
+
+test("a visitor gets the defaults, and no session until something changes", async () => {
+  const { agent, ids } = await site();
+  const { body, headers } = await agent.get("/");
+  expect([body, headers["set-cookie"], ids()]).toEqual([{ cart: [] }, undefined, []]);
+});
+
+test("changes are stored, nested ones too, and come back with their types", async () => {
+  const { agent, shown } = await site({ login, forget: ({ data }) => delete data.userId });
+  await agent.get("/login");
+  expect(await shown()).toMatchObject({ userId: 1, year: 1970, cart: ["tea"] });
+  await agent.get("/forget");
+  expect((await shown()).userId).toBeUndefined();
+});
+
+test("save writes to the store before it resolves", async () => {
+  const { agent } = await site({
+    save: async (current, req) => {
+      login(current);
+      await current.save();
+      expect(JSON.parse(req.sessionStore.sessions[current.id]).userId).toBe(1);
+    },
+  });
+  await agent.get("/save").expect(204);
+});
+
+test.each([true, false])("regenerate and destroy take effect, waiting or not (%s)", async (waits) => {
+  const { agent, ids, shown } = await site({
+    login,
+    regenerate: async (current) => {
+      const pending = current.regenerate();
+      if (waits) await pending;
+      current.data.userId = 2;
+    },
+    destroy: (current) => (waits ? current.destroy() : void current.destroy()),
+  });
+  await agent.get("/login");
+  const [old] = ids();
+  await agent.get("/regenerate").expect(204);
+  expect([await shown(), ids().length, ids().includes(old)]).toEqual([{ userId: 2, cart: [] }, 1, false]);
+  await agent.get("/destroy").expect(204);
+  expect([await shown(), ids()]).toEqual([{ cart: [] }, []]);
+});
+
+test("a store that fails is a 500, even if nobody waited", async () => {
+  const { agent, store, faults } = await site({ destroy: (current) => void current.destroy() });
+  store.destroy = (_id, done) => done(new Error("store down"));
+  await agent.get("/destroy").expect(500);
+  expect(faults()[0].err.message).toBe("store down");
+});
+
+test("a wrong value is not stored, and a stored one that no longer fits is left out with a warning", async () => {
+  const { agent, shown, lines } = await site({
+    wrong: ({ data }) => Object.assign(data, { userId: "1" }),
+    stale: (_current, req) => Object.assign(req.session, { userId: 1, cart: "old format" }),
+  });
+  await agent.get("/wrong").expect(500);
+  await agent.get("/stale");
+  expect(await shown()).toEqual({ userId: 1, cart: [] });
+  expect(lines).toContainEqual(expect.objectContaining({ level: "warn", key: "cart" }));
+});
+
+test("without express-session, or with one of its own keys, the error says what to do", async () => {
+  const { http, faults } = await start([get("/", { guards: [session(Data)] })]);
+  await http.get("/").expect(500);
+  expect(faults()[0].err.message).toContain("express-session");
+  expect(() => session(z.object({ id: z.int() }))).toThrow('"id"');
+});
