@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 
 rmSync("dist", { recursive: true, force: true });
 try {
-  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
+  execFileSync(process.execPath, ["node_modules/typescript-7/bin/tsc"], { stdio: "inherit" });
 } catch {
   process.exit(1);
 }

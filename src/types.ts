@@ -3,3 +3,10 @@ export type Flatten<T> = { [K in keyof T]: T[K] } & {};
 
 /** Keeps a type parameter from being inferred from here. Unlike `NoInfer`, it leaves no trace in hovers. */
 export type Fixed<T> = [T][T extends unknown ? 0 : never];
+
+/** A field that may be left out if nothing in it is required. */
+export type Needed<Key extends string, T> = undefined extends T
+  ? { readonly [K in Key]?: T }
+  : object extends T
+    ? { readonly [K in Key]?: T }
+    : { readonly [K in Key]: T };

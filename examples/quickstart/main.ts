@@ -1,4 +1,5 @@
-import { serve } from "routeform";
+import { router, serve } from "routeform";
+import { docs } from "routeform/openapi";
 import { api } from "./api.js";
 import { Store } from "./store.js";
 
@@ -8,5 +9,11 @@ const store = new Store([
 ]);
 await store.addNote({ authorId: 1, text: "Welcome to routeform", pinned: true });
 
+const info = { title: "Notes", version: "1.0.0", description: "Authorize with `member-token` or `admin-token`." };
+
 // The tokens above are no secret, so this listens on the local machine only.
-await serve(api, { context: { store }, port: process.env.PORT, host: "127.0.0.1" });
+await serve(router({ routes: [api, docs(api, { info })] }), {
+  context: { store },
+  port: process.env.PORT,
+  host: "127.0.0.1",
+});

@@ -8,6 +8,8 @@ export interface Content<Kind extends ContentKind = ContentKind, Events = unknow
   /** The media type. */
   readonly type?: string | undefined;
   readonly events?: Events;
+  /** Whether ranges and conditional requests are answered. */
+  readonly ranges?: boolean;
 }
 
 interface Typed {
@@ -26,7 +28,7 @@ export const content = {
   /** `reply.html` or `reply.render`. */
   html: (): Content<"html"> => ({ content: "html" }),
   /** `reply.file`. */
-  file: (options?: Typed): Content<"binary"> => ({ content: "binary", type: options?.type }),
+  file: (options?: Typed): Content<"binary"> => ({ content: "binary", type: options?.type, ranges: true }),
   /** `reply.stream`. */
   stream: (options?: Typed): Content<"binary"> => ({ content: "binary", type: options?.type }),
   /**

@@ -30,7 +30,7 @@ export interface Settings {
   readonly timeout?: number | false;
   /** Adds an ETag to JSON, text and HTML answers, and answers 304 where it matches. Default `false`. */
   readonly etag?: boolean;
-  /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`. */
+  /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional. */
   readonly accepts?: readonly BodyType[];
   /** Replaces the query parser. It gets the text after `?`, and what it throws is a 400. */
   readonly parseQuery?: (query: string) => unknown;

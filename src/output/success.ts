@@ -149,6 +149,8 @@ export function preparer(row: Row, format: Format): Prepare {
         );
       }
       const status = chosen ?? usualStatus(details.kind);
+      // It tells the client that this is the route's own text, whatever its type, and not a proxy's page.
+      if (details.kind === "text" || details.kind === "html") headers["Reply-Type"] = "text";
       return andThen(contentOf(data, details, declared, row, res), (content) => ({
         status,
         headers,

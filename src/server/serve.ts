@@ -24,7 +24,7 @@ export type ServeOptions = CompileOptions & ServerOptions;
 /** CORS goes in front of everything, an adopted app's own routes included. */
 function allowOrigins(app: Express, given: true | CorsOptions): void {
   const options = given === true ? {} : given;
-  const exposedHeaders = ["X-Request-Id", "Content-Disposition", options.exposedHeaders ?? []].flat();
+  const exposedHeaders = ["X-Request-Id", "Content-Disposition", "Reply-Type", options.exposedHeaders ?? []].flat();
   app.use(cors({ ...(options as cors.CorsOptions), exposedHeaders }));
   app.router.stack.unshift(...app.router.stack.splice(-1));
 }
@@ -51,7 +51,7 @@ function closer(connections: Connections, { shutdown, hooks }: ServeOptions, log
   return close;
 }
 
-export async function startServer(tree: Tree, options: ServeOptions): Promise<RunningServer> {
+export async function startServer(tree: Tree, options: ServeOptions, announce = true): Promise<RunningServer> {
   const { rows, warnings } = buildTable(tree, options, SERVER_OPTIONS);
   // Here `before` is for the whole app, so the routes do not run it a second time.
   const before = options.before?.flat() ?? [];
@@ -80,8 +80,8 @@ export async function startServer(tree: Tree, options: ServeOptions): Promise<Ru
   const { port, host } = await listen(server, Number(options.port ?? 3000), options.host);
   const url = `${tls ? "https" : "http"}://${host}:${port}`;
   const running: RunningServer = { url, port, app, server, close: closer(connections, options, reporting.logger) };
-  if (options.banner ?? process.stdout.isTTY) process.stdout.write(banner(url, table.rows));
-  else write(reporting.logger, "info", { url }, "listening");
+  if (options.banner ?? (announce && process.stdout.isTTY)) process.stdout.write(banner(url, table.rows));
+  else if (announce) write(reporting.logger, "info", { url }, "listening");
   try {
     await hooks.onListen?.(running);
   } catch (error) {

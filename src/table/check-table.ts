@@ -2,7 +2,14 @@
 import type { CompileOptions } from "../define/options.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import { LimitExceeded, MalformedBody, Timeout, ValidationFailed } from "../errors/refusals.js";
-import { InternalServerError, PayloadTooLarge, UnsupportedMediaType } from "../errors/standard.js";
+import {
+  InternalServerError,
+  NotFound,
+  PayloadTooLarge,
+  PreconditionFailed,
+  RangeNotSatisfiable,
+  UnsupportedMediaType,
+} from "../errors/standard.js";
 import { shapeOf } from "./path.js";
 import { type DefinitionProblem, reporter } from "./problems.js";
 import { labelOf, type Row } from "./row.js";
@@ -24,7 +31,7 @@ export function checkDuplicates(rows: readonly Row[], options: CompileOptions, p
 }
 
 /** The errors that routeform itself may answer a route with, beyond those that the route declares. */
-export function builtInErrors({ route, guards, parsed, timeout, accepts }: Row): AnyErrorKind[] {
+export function builtInErrors({ route, guards, parsed, timeout, accepts, responses }: Row): AnyErrorKind[] {
   const readers = [route, ...guards];
   const readsQuery = readers.some(({ query }) => query);
   const validates = parsed.params.length > 0 || readers.some((r) => r.params ?? r.query ?? r.headers ?? r.cookies);
@@ -33,6 +40,7 @@ export function builtInErrors({ route, guards, parsed, timeout, accepts }: Row):
     ...(validates || route.body ? [ValidationFailed] : []),
     ...(readsQuery || nests ? [LimitExceeded] : []),
     ...(route.body ? [MalformedBody, PayloadTooLarge, UnsupportedMediaType] : []),
+    ...(responses.some(({ ranges }) => ranges) ? [NotFound, PreconditionFailed, RangeNotSatisfiable] : []),
     InternalServerError,
     ...(timeout ? [Timeout] : []),
   ];

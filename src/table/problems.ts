@@ -18,6 +18,8 @@ export const PROBLEM_CODES = [
   "cannot_listen",
   "unusable_certificate",
   "no_routes_found",
+  "duplicate_operation_id",
+  "missing_package",
 ] as const;
 
 export const WARNING_CODES = ["patch_defaults", "disabled_guard"] as const;
@@ -39,13 +41,17 @@ export function reporter(problems: DefinitionProblem[], where: string): Report {
   return (code, found, fix) => void problems.push({ code, where, found, fix });
 }
 
+export function formatProblem({ code, where, found, fix }: DefinitionProblem): string {
+  return `  ${where} [${code}]\n    ${found}\n    Fix: ${fix}`;
+}
+
 /** Thrown at start-up, with every problem in the routes and options. */
 export class DefinitionError extends Error {
   override readonly name = "DefinitionError";
   declare readonly problems: readonly DefinitionProblem[];
 
   constructor(problems: readonly DefinitionProblem[], options?: ErrorOptions) {
-    const list = problems.map(({ code, where, found, fix }) => `  ${where} [${code}]\n    ${found}\n    Fix: ${fix}`);
+    const list = problems.map(formatProblem);
     super(
       `${problems.length} ${problems.length === 1 ? "problem" : "problems"} found\n\n${list.join("\n\n")}\n`,
       options,

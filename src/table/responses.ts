@@ -12,6 +12,7 @@ export interface DeclaredResponse {
   readonly schema: Schema | undefined;
   readonly type: string | undefined;
   readonly events: Bag<Schema> | undefined;
+  readonly ranges: boolean;
   readonly headers: Schema | undefined;
   readonly description: string | undefined;
 }
@@ -26,8 +27,8 @@ function declare(spec: ResponseSpec, status: number | undefined): DeclaredRespon
   const schema = isSchema(body) ? body : undefined;
   const content = schema ? undefined : (body as Content<ContentKind, Bag<Schema>> | undefined);
   const kind = schema ? "json" : (content?.content ?? "none");
-  const { type, events } = content ?? {};
-  return { status: status ?? usualStatus(kind), kind, schema, type, events, headers, description };
+  const { type, events, ranges = false } = content ?? {};
+  return { status: status ?? usualStatus(kind), kind, schema, type, events, ranges, headers, description };
 }
 
 /** Empty for a route that leaves its response to the handler. */

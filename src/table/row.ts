@@ -7,7 +7,7 @@ import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
 import { operation } from "../result.js";
-import { takes, typesIn } from "../schema/inspect.js";
+import { fieldsOf, takes, typesIn } from "../schema/inspect.js";
 import { unique } from "../values.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
 import type { ParsedPath } from "./path.js";
@@ -38,8 +38,8 @@ export interface Row extends Gathered {
   /** With its routers' prefixes. */
   readonly path: string;
   readonly parsed: ParsedPath;
-  /** The record keys that lead to the route. */
-  readonly keys: readonly string[];
+  /** Its key in its router, unless that has a list. */
+  readonly key: string | undefined;
   readonly accepts: readonly BodyType[];
   readonly responses: readonly DeclaredResponse[];
 }
@@ -87,13 +87,17 @@ function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
   return [...(guard.errors ?? []), ...denials];
 }
 
-function usualBodyType({ body }: AnyRoute): BodyType {
+function usualBodyTypes({ body }: AnyRoute): BodyType[] {
   // A schema that cannot be looked into is reported by the checks.
-  if (!body || !operation(typesIn)(body).data?.has("file")) return "json";
-  return takes(body, "file") ? "bytes" : "multipart";
+  if (!body || !operation(typesIn)(body).data?.has("file")) return ["json"];
+  if (takes(body, "file")) return ["bytes"];
+  // A client that has no file to send has no reason to use multipart.
+  const fields = [...(fieldsOf(body)?.named.values() ?? [])];
+  const needsFile = fields.some(({ required, schemas }) => required && schemas.some((one) => typesIn(one).has("file")));
+  return needsFile ? ["multipart"] : ["multipart", "json"];
 }
 
-export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "keys">): Row {
+export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {
   const { route } = place;
   const guards = gathered.guards.filter((guard) => !guard.disabled);
   return {
@@ -103,7 +107,7 @@ export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "p
     guards,
     errors: unique([...gathered.errors, ...guards.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
     meta: Object.freeze(gathered.meta),
-    accepts: gathered.accepts ?? [usualBodyType(route)],
+    accepts: gathered.accepts ?? usualBodyTypes(route),
     responses: declaredResponses(route),
   };
 }

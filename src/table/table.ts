@@ -18,7 +18,7 @@ export interface Table {
 
 interface Place {
   readonly prefix: string;
-  readonly keys: readonly string[];
+  readonly key?: string | undefined;
   readonly parents: readonly unknown[];
   readonly gathered: Gathered;
   /** False below a prefix that cannot be parsed. Routes there still have their own fields checked. */
@@ -35,7 +35,7 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
   const warnings: DefinitionProblem[] = [];
   const disabled = new Map<AnyGuard, string[]>();
 
-  const visitRoute = (route: AnyRoute, { prefix, keys, gathered, sound }: Place): void => {
+  const visitRoute = (route: AnyRoute, { prefix, key, gathered, sound }: Place): void => {
     const path = joinPaths(prefix, String(route.path));
     const label = labelOf({ method: String(route.method), path });
     const report = reporter(problems, label);
@@ -45,7 +45,7 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
     for (const guard of all.guards.filter((guard) => guard.disabled)) {
       disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
     }
-    const row = toRow(all, { route, path, keys, parsed: parsePath(path, options?.strict ?? false) });
+    const row = toRow(all, { route, path, key, parsed: parsePath(path, options?.strict ?? false) });
     checkRoute(row, ownParams(route.path), report, reporter(warnings, label));
     rows.push(row);
   };
@@ -59,12 +59,17 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
     const sound = checkPath(ownPrefix, report) && place.sound;
     const parents = [...place.parents, router];
     for (const [key, child] of typeof router.routes === "object" ? Object.entries(router.routes ?? {}) : []) {
-      const keys = Array.isArray(router.routes) ? place.keys : [...place.keys, key];
-      visit(child, { prefix, keys, parents, gathered, sound }, `"routes.${key}"`);
+      visit(
+        child,
+        { prefix, key: Array.isArray(router.routes) ? undefined : key, parents, gathered, sound },
+        `"routes.${key}"`,
+      );
     }
   };
 
-  const visit = (node: Tree, place: Place, name: string): void => {
+  const visit = (given: Tree, place: Place, name: string): void => {
+    // The router from `docs` is also Express middleware.
+    const node = typeof given === "function" && "routes" in given ? { ...(given as AnyRouter) } : given;
     if (isObject(node) && "routes" in node) visitRouter(node as AnyRouter, place);
     else if (isObject(node) && ["method", "path", "handler"].some((key) => key in node))
       visitRoute(node as AnyRoute, place);
@@ -76,7 +81,7 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
 
   const usable = passes(shape({ ...COMPILE_OPTIONS, ...moreOptions }), options, reporter(problems, "options"));
   const gathered = usable ? gather(NOTHING_GATHERED, options) : NOTHING_GATHERED;
-  visit(tree, { prefix: "", keys: [], parents: [], gathered, sound: true }, "The tree");
+  visit(tree, { prefix: "", parents: [], gathered, sound: true }, "The tree");
   checkDuplicates(rows, usable ? options : {}, problems);
   checkErrorCodes(rows, problems);
   refuse(problems);

@@ -22,6 +22,7 @@ import type { Failure, Success } from "../result.js";
 import { ownParams } from "../table/path.js";
 import type { Row } from "../table/row.js";
 import { buildTable } from "../table/table.js";
+import type { Needed } from "../types.js";
 import type { Bag } from "../values.js";
 
 interface CallOptions {
@@ -38,12 +39,6 @@ interface CallOptions {
   /** Default `false`. */
   readonly logger?: Logger | false;
 }
-
-type Needed<Key extends string, T> = undefined extends T
-  ? { readonly [K in Key]?: T }
-  : object extends T
-    ? { readonly [K in Key]?: T }
-    : { readonly [K in Key]: T };
 
 /** Guards may read more of these than the route's own schema names. */
 type Extensible<Key extends string, T, More> = [T] extends [undefined]

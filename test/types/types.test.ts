@@ -13,8 +13,8 @@ function marked(file) {
 }
 
 describe.each([
-  ["5.9", "typescript-5"],
-  ["7", "typescript"],
+  ["5.9", "typescript"],
+  ["7", "typescript-7"],
 ])("TypeScript %s", (_version, compiler) => {
   test("infers exact types, and rejects each mistake on its own line with a short message", async () => {
     const { stdout } = await launch([`node_modules/${compiler}/bin/tsc`, "-p", "test/types", "--pretty", "false"])
@@ -23,7 +23,7 @@ describe.each([
       .split(/\n(?=\S)/)
       .filter((text) => text.trim())
       .map((text) => ({ place: text.replace(/^(.*?)\((\d+),.*/s, "$1:$2"), text: text.trim() }));
-    const expected = ["test/types/mistakes.ts"].flatMap(marked);
+    const expected = ["test/types/mistakes.ts", "test/types/client-mistakes.ts"].flatMap(marked);
 
     expect(errors.filter(({ place }) => !expected.some((mistake) => mistake.place === place))).toEqual([]);
     for (const { place, words } of expected) {

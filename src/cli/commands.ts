@@ -1,0 +1,76 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { readText } from "../input/text.js";
+import { buildDocument, OPENAPI_OPTIONS, type OpenApiDocument } from "../openapi/document.js";
+import { operation } from "../result.js";
+import { formatRoutes } from "../server/banner.js";
+import { SERVER_OPTIONS } from "../server/options.js";
+import { formatProblem } from "../table/problems.js";
+import { flag } from "../table/rules.js";
+import { buildTable } from "../table/table.js";
+import { HELP, type Invocation, parseInvocation, UsageError } from "./arguments.js";
+import { load } from "./load.js";
+
+export interface Ending {
+  readonly code: 0 | 1 | 2;
+  readonly stdout?: string;
+  readonly stderr?: string;
+}
+
+/** The export may be what an app gives to `serve` or `docs`. */
+const ANY_OPTIONS = { ...SERVER_OPTIONS, ...OPENAPI_OPTIONS, page: flag };
+
+/** Compares data rather than text, so that a formatter or a change of line endings does not make a file stale. */
+function isCurrent(file: string, document: OpenApiDocument): boolean {
+  const stored = operation((): unknown => JSON.parse(readText(readFileSync(file), undefined)))();
+  return isDeepStrictEqual(stored.data, document);
+}
+
+function deliver(document: OpenApiDocument, { out, check }: Invocation): Ending {
+  const text = `${JSON.stringify(document, null, 2)}\n`;
+  if (out === undefined) return { code: 0, stdout: text };
+  if (check && isCurrent(out, document)) return { code: 0, stdout: `${out} is up to date.\n` };
+  if (check) {
+    return {
+      code: 1,
+      stderr: `${out} is ${existsSync(out) ? "out of date" : "missing"}. Run the command without --check.\n`,
+    };
+  }
+  try {
+    mkdirSync(dirname(out), { recursive: true });
+    writeFileSync(out, text);
+  } catch (error) {
+    throw new UsageError(`${out} cannot be written: ${(error as Error).message}`);
+  }
+  return { code: 0, stdout: `Wrote ${out}.\n` };
+}
+
+function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+async function perform(invocation: Invocation): Promise<Ending> {
+  const { tree, options } = await load(invocation);
+  if (invocation.command === "openapi") return deliver(buildDocument(tree, options, ANY_OPTIONS), invocation);
+  const { rows, warnings } = buildTable(tree, options, ANY_OPTIONS);
+  if (invocation.command === "routes") return { code: 0, stdout: formatRoutes(rows) };
+  const stderr = warnings.map((warning) => `Warning:\n${formatProblem(warning)}\n\n`).join("");
+  return {
+    code: 0,
+    stdout: `${count(rows.length, "route")}, no problems, ${count(warnings.length, "warning")}.\n`,
+    stderr,
+  };
+}
+
+export async function runCommand(args: string[]): Promise<Ending> {
+  try {
+    const invocation = parseInvocation(args);
+    return invocation === "help" ? { code: 0, stdout: HELP } : await perform(invocation);
+  } catch (error) {
+    if (error instanceof UsageError) return { code: 2, stderr: `routeform: ${error.message}\n` };
+    // By name, because the file may have loaded another copy of the library.
+    if (error instanceof Error && error.name === "DefinitionError") return { code: 1, stderr: error.message };
+    throw error;
+  }
+}

@@ -1,0 +1,46 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Tree } from "../define/router.js";
+import type { OpenApiOptions } from "../openapi/document.js";
+import { resolveOptional } from "../optional.js";
+import { exportsOf, isTree } from "../server/discover.js";
+import type { Bag } from "../values.js";
+import { type Invocation, UsageError } from "./arguments.js";
+
+/** Teaches Node to load TypeScript, if tsx is installed. Without it, a Node that strips types may still manage. */
+async function registerTypeScript(): Promise<boolean> {
+  const loader = resolveOptional("tsx");
+  if (loader) await import(pathToFileURL(loader).href);
+  return loader !== undefined;
+}
+
+async function loadFile(file: string): Promise<Bag> {
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`There is no file ${file}.`);
+  const lacksLoader = /\.[cm]?tsx?$/.test(file) && !(await registerTypeScript());
+  try {
+    return await exportsOf(resolve(file));
+  } catch (error) {
+    if (error instanceof Error && error.name === "DefinitionError") throw error;
+    const advice = lacksLoader ? '\nTypeScript files are loaded with tsx: run "npm install --save-dev tsx".' : "";
+    const cause = error instanceof Error ? error.stack?.replace(/\n\s+at .*node:internal.*/g, "") : error;
+    throw new UsageError(`${file} cannot be loaded: ${cause}${advice}`);
+  }
+}
+
+export async function load(invocation: Invocation): Promise<{ tree: Tree; options: OpenApiOptions }> {
+  const { file, export: name = "default", options: optionsName } = invocation;
+  const module = await loadFile(file);
+  const tree = module[name];
+  if (!isTree(tree)) {
+    const others = Object.keys(module).filter((key) => isTree(module[key]));
+    const advice = others.length > 0 ? `Use --export with one of: ${others.join(", ")}.` : "It exports none at all.";
+    throw new UsageError(
+      `${file} has no route or router as its ${name === "default" ? "default export" : `export "${name}"`}. ${advice}`,
+    );
+  }
+  if (optionsName !== undefined && module[optionsName] === undefined) {
+    throw new UsageError(`${file} has no export "${optionsName}".`);
+  }
+  return { tree, options: (optionsName === undefined ? {} : module[optionsName]) as OpenApiOptions };
+}

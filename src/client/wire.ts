@@ -1,0 +1,31 @@
+// How values change on the wire, in types.
+
+/** A value as the client gets it: dates and bigints are strings, and `toJSON` has run. */
+export type Received<T> = unknown extends T
+  ? T
+  : T extends string | number | boolean | null | undefined
+    ? T
+    : T extends bigint
+      ? string
+      : T extends { toJSON(): infer Json }
+        ? Received<Json>
+        : T extends (...args: never) => unknown
+          ? undefined
+          : "~sent" extends keyof T
+            ? Received<Required<T>["~sent" & keyof T]>
+            : { -readonly [K in keyof T]: Received<T[K]> };
+
+/** A value as the client may give it: a date or a bigint may also be its string. `Refused` cannot be sent there. */
+export type Sendable<T, Refused = never> = unknown extends T
+  ? T
+  : T extends Refused
+    ? never
+    : T extends Date | bigint
+      ? T | string
+      : T extends Blob
+        ? T
+        : T extends Uint8Array
+          ? Uint8Array
+          : T extends object
+            ? { readonly [K in keyof T]: Sendable<T[K], Refused> }
+            : T;

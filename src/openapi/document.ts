@@ -1,0 +1,97 @@
+import type { CompileOptions } from "../define/options.js";
+import type { Tree } from "../define/router.js";
+import { listOf, type Rules, rule } from "../table/rules.js";
+import { buildTable } from "../table/table.js";
+import { type Bag, isObject } from "../values.js";
+import { type Placement, place } from "./paths.js";
+import { parametersOf, requestBodyOf } from "./request.js";
+import { Responses } from "./responses.js";
+import { Schemas } from "./schemas.js";
+import { Security } from "./security.js";
+
+interface Extensible {
+  readonly [field: string]: unknown;
+}
+
+/** The options of `openapi`. Give it those of `compile` too, since guards, mappers and the format shape the document. */
+export interface OpenApiOptions extends CompileOptions {
+  /** OpenAPI's Info Object. Default `{ title: "API", version: "0.0.0" }`. */
+  readonly info?: Extensible & { readonly title: string; readonly version: string; readonly description?: string };
+  readonly servers?: readonly (Extensible & { readonly url: string; readonly description?: string })[];
+  /** Describes tags, and gives their order. */
+  readonly tags?: readonly (Extensible & { readonly name: string; readonly description?: string })[];
+}
+
+/** An OpenAPI 3.1 document, as plain JSON data. */
+export interface OpenApiDocument extends Extensible {
+  readonly openapi: string;
+  readonly info: NonNullable<OpenApiOptions["info"]>;
+  readonly paths: Record<string, Record<string, Record<string, unknown>>>;
+  readonly components: Record<string, Record<string, unknown>>;
+}
+
+const withText = (...fields: string[]): Rules[string] =>
+  rule(
+    `an object with ${fields.join(" and ")}`,
+    (value) => isObject(value) && fields.every((field) => typeof value[field] === "string"),
+  );
+
+export const OPENAPI_OPTIONS: Rules = {
+  info: withText("title", "version"),
+  servers: listOf(withText("url")),
+  tags: listOf(withText("name")),
+};
+
+const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+
+/** `moreOptions` describes the options that the caller takes beyond these. */
+export function buildDocument(tree: Tree, options: OpenApiOptions, moreOptions: Rules = {}): OpenApiDocument {
+  const { rows } = buildTable(tree, options, { ...OPENAPI_OPTIONS, ...moreOptions });
+  const schemas = new Schemas();
+  const security = new Security();
+  const responses = new Responses(schemas, options);
+
+  const operationOf = ({ row, slots, operationId }: Placement): Bag => {
+    const { summary, description, deprecated } = row.route;
+    const parameters = parametersOf(row, slots, schemas);
+    return {
+      operationId,
+      summary,
+      description,
+      tags: row.tags.length > 0 ? row.tags : undefined,
+      deprecated,
+      security: security.requirements(row.guards),
+      parameters: parameters.length > 0 ? parameters : undefined,
+      requestBody: requestBodyOf(row, schemas),
+      responses: responses.of(row),
+    };
+  };
+
+  const paths: Bag<Bag<Bag>> = {};
+  for (const placement of place(rows.filter(({ hidden }) => !hidden))) {
+    const { path, method } = placement;
+    const item = paths[path] ?? {};
+    paths[path] = item;
+    if (STANDARD_METHODS.includes(method)) item[method] = operationOf(placement);
+    else {
+      // The registered extension for methods that OpenAPI 3.1 has no field for.
+      const others = "x-oai-additionalOperations";
+      item[others] = { ...item[others], [method.toUpperCase()]: operationOf(placement) };
+    }
+  }
+
+  const { info = { title: "API", version: "0.0.0" }, servers, tags } = options;
+  const securitySchemes = Object.keys(security.schemes).length > 0 ? security.schemes : undefined;
+  const components = { schemas: schemas.finish(), headers: responses.headers, securitySchemes };
+  // The round trip drops what is `undefined`, and leaves no object shared between two places.
+  return JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers, tags, paths, components }));
+}
+
+/**
+ * Describes a tree as an OpenAPI 3.1 document, with every status that each route can answer.
+ * The same tree always gives the same document.
+ * @example openapi(api, { info: { title: "Notes", version: "1.0.0" } })
+ */
+export function openapi(tree: Tree, options: OpenApiOptions = {}): OpenApiDocument {
+  return buildDocument(tree, options);
+}

@@ -1,0 +1,85 @@
+import * as core from "zod/v4/core";
+import { type Bag, isObject } from "../values.js";
+import { defOf, type Node, nodeOf, nodesOf } from "./nodes.js";
+import type { Schema } from "./types.js";
+
+export type JsonSchema = Bag;
+
+/** `input` is what a client may send, and `output` what it gets. */
+export type Side = "input" | "output";
+
+/** How a `$ref` to one of the definitions starts. */
+export const DEFS = "#/$defs/";
+
+export function refTo(id: string): string {
+  return DEFS + id.replaceAll("~", "~0").replaceAll("/", "~1");
+}
+
+export function idOf(schema: Schema): string | undefined {
+  return core.globalRegistry.get(nodeOf(schema))?.id;
+}
+
+/** What JSON Schema has no type for is described as it goes on the wire. */
+function onTheWire({ zodSchema }: { zodSchema: Node }): core.JSONSchema.BaseSchema | "any" {
+  const def = defOf(zodSchema);
+  if (def.type === "date") return { type: "string", format: "date-time" };
+  if (def.type === "bigint") return { type: "string", pattern: "^-?[0-9]+$" };
+  if (def.type === "undefined" || def.type === "void") return { not: {} };
+  if (def.type !== "literal") return "any";
+  const values = def.values.filter((value) => value !== undefined);
+  return values.length > 0 ? { enum: values.map((v) => (typeof v === "bigint" ? String(v) : v)) } : { not: {} };
+}
+
+/**
+ * The defaults that are made anew each time, such as ids and timestamps. Writing one down would be untrue, and would
+ * change the document at every run. zod hides whether a default is a function, so each is read twice, a moment apart.
+ */
+function changingDefaults(root: Schema): Set<Node> {
+  const read = (node: Node): string => {
+    const def = defOf(node);
+    return "defaultValue" in def ? JSON.stringify(def.defaultValue, core.util.jsonStringifyReplacer) : "";
+  };
+  const first = nodesOf(root).map((node) => [node, read(node)] as const);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+  return new Set(first.filter(([node, value]) => read(node) !== value).map(([node]) => node));
+}
+
+function discriminatorOf(options: readonly Node[], propertyName: string): Bag | undefined {
+  const tagged = options.flatMap((option) =>
+    [...(option._zod.propValues?.[propertyName] ?? [])].map((tag) => [tag, idOf(option)] as const),
+  );
+  if (!tagged.every(([tag]) => typeof tag === "string")) return undefined;
+  const mapping = tagged.flatMap(([tag, id]) => (id === undefined ? [] : [[tag, refTo(id)]]));
+  return { propertyName, ...(mapping.length > 0 && { mapping: Object.fromEntries(mapping) }) };
+}
+
+function adjust(node: Node, json: JsonSchema, side: Side, changing: ReadonlySet<Node>): void {
+  const def = defOf(node);
+  if (json.minimum === Number.MIN_SAFE_INTEGER) delete json.minimum;
+  if (json.maximum === Number.MAX_SAFE_INTEGER) delete json.maximum;
+  // In OpenAPI, `readOnly` means that clients must not send the value.
+  if (def.type === "readonly" && !core.globalRegistry.get(node)?.readOnly) delete json.readOnly;
+  if (changing.has(node)) delete json.default;
+  if (def.type === "union" && "discriminator" in def)
+    json.discriminator = discriminatorOf(def.options, String(def.discriminator));
+  if (def.type === "object" && side === "output" && isObject(json.properties)) {
+    const present = Object.entries(def.shape).filter(([, field]) => field._zod.optout === undefined);
+    json.required = present.length > 0 ? present.map(([key]) => key) : undefined;
+  }
+}
+
+/** Converts schemas together, so that the named and the recursive ones come out once, among the definitions. */
+export function toJsonSchemas(
+  schemas: readonly Schema[],
+  side: Side,
+): { schemas: JsonSchema[]; defs: Bag<JsonSchema> } {
+  const root = new core.$ZodObject({ type: "object", shape: Object.fromEntries(schemas.map(nodeOf).entries()) });
+  const changing = changingDefaults(root);
+  // Both sides use zod's input view: a response is encoded, so its codecs are seen from that end too.
+  const { properties = {}, $defs = {} } = core.toJSONSchema(root, {
+    io: "input",
+    unrepresentable: onTheWire,
+    override: ({ zodSchema, jsonSchema }) => adjust(zodSchema, jsonSchema, side, changing),
+  });
+  return { schemas: Object.values(properties) as JsonSchema[], defs: $defs };
+}

@@ -1,0 +1,39 @@
+import { createClient } from "../client/client.js";
+import type { Client, ClientOptions } from "../client/types.js";
+import type { Guards } from "../define/chain.js";
+import type { OptionsFor } from "../define/options.js";
+import type { Tree } from "../define/router.js";
+import type { ServerOptions } from "../server/options.js";
+import { type ServeOptions, startServer } from "../server/serve.js";
+
+/** A client whose server is its own. */
+export interface TestClient<Api, Options = unknown> extends Client<Api, Options> {
+  readonly url: string;
+  /** Stops the server. One that is left running does not keep the process alive. */
+  readonly close: () => Promise<void>;
+}
+
+interface TestOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
+  /** For the client: headers to send with every request, say. */
+  readonly client?: Omit<ClientOptions, "baseUrl">;
+}
+
+/**
+ * Serves a tree on a free loopback port, and gives its typed client. It takes the options of `serve`, and logs only faults.
+ * @example const client = await testClient(api, { context: { users } });
+ */
+export function testClient<T extends Tree, const G extends Guards = readonly []>(
+  tree: T,
+  ...options: OptionsFor<T, G, TestOptions>
+): Promise<TestClient<T, { guards: G }>>;
+export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promise<unknown> {
+  const { client, ...options } = given as ServeOptions & TestOptions;
+  const shutdown = { timeout: 1000, signals: false, ...options.shutdown };
+  const { url, server, close } = await startServer(
+    tree,
+    { accessLog: false, ...options, shutdown, port: 0, host: "127.0.0.1" },
+    false,
+  );
+  server.unref();
+  return { ...createClient({ ...client, baseUrl: url }), url, close };
+}
