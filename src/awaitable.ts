@@ -22,3 +22,10 @@ export function detach(run: () => unknown, onError: (error: unknown) => void = i
 }
 
 export function ignore(): void {}
+
+/** The result of a user's function that has to be synchronous. A promise would be sent as `{}`, or taken for true. */
+export function notAsync<T>(value: T, what: string): T {
+  if (!isThenable(value)) return value;
+  value.then(undefined, ignore);
+  throw new TypeError(`${what} returned a promise, but has to be synchronous`);
+}

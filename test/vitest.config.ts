@@ -28,6 +28,7 @@ export default defineConfig({
       project("served", overHttp),
       project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,package}/**"]),
       project("browser", ["test/browser/*.test.ts"]),
+      project("package", ["test/package/*.test.ts"]),
     ],
   },
 });

@@ -54,7 +54,11 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
       const passed = !error || error === "route" || error === "router";
       failed(passed ? NotFound({ message: `There is no route for ${method} ${path}` }) : error, req, res, next);
     };
-    if (notFound) detach(() => notFound(req, res, missing), missing);
+    if (notFound)
+      detach(
+        () => notFound(req, res, missing),
+        (error) => failed(error, req, res, next),
+      );
     else missing();
   };
 

@@ -109,11 +109,15 @@ interface Replies {
   /** 204. */
   noContent<const H extends Given = undefined>(options?: ReplyOptions<H>): Reply<"json", 204, undefined, Fixed<H>>;
   /** A redirect. The status defaults to the declared one, else to 302. */
-  redirect<const S extends 301 | 302 | 303 | 307 | 308 | undefined = undefined, const H extends Given = undefined>(
+  redirect<const H extends Given = undefined>(
     url: string | URL,
-    status?: S | StatusOptions<S, H>,
     options?: ReplyOptions<H>,
-  ): Reply<"redirect", Fixed<S>, string, Fixed<H>>;
+  ): Reply<"redirect", undefined, string, Fixed<H>>;
+  redirect<const S extends 301 | 302 | 303 | 307 | 308, const H extends Given = undefined>(
+    url: string | URL,
+    status: S,
+    options?: ReplyOptions<H>,
+  ): Reply<"redirect", S, string, Fixed<H>>;
   /** Text, as `text/plain` unless `type` says otherwise. */
   text<const S extends Chosen = undefined, const H extends Given = undefined>(
     text: string,
@@ -169,7 +173,7 @@ export const reply: Replies = {
   created: (data, options) => make(data, options, { kind: "json", status: 201 }),
   accepted: (data, options) => make(data, options, { kind: "json", status: 202 }),
   noContent: (options) => make(undefined, options, { kind: "json", status: 204 }),
-  redirect: (url, status, options) =>
+  redirect: (url: string | URL, status?: number | object, options?: object) =>
     make(String(url), typeof status === "object" ? status : { ...options, status }, { kind: "redirect" }),
   text: (text, options) => make(text, options, { kind: "text" }),
   html: (html, options) => make(html, options, { kind: "html" }),

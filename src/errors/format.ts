@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { notAsync } from "../awaitable.js";
 import type { Schema } from "../schema/types.js";
 import { titleOf } from "./http-error.js";
+import { isErrorStatus } from "./kind.js";
 import { type Issue, LOCATIONS, ValidationFailed } from "./refusals.js";
 
 /** A failure, ready to be put into a body. */
@@ -54,7 +56,9 @@ export interface Format {
 
 /** The status that a format sends an error with. */
 export function statusIn(format: Format, { code, status }: { code: string; status: number }): number {
-  return format.error.status?.({ code, status }) ?? status;
+  const chosen = notAsync(format.error.status?.({ code, status }), "The format's error.status") ?? status;
+  if (isErrorStatus(chosen)) return chosen;
+  throw new TypeError(`The format's error.status gave ${chosen} for "${code}", which is not from 400 to 599`);
 }
 
 function specifics({ code, details }: ProblemKind): z.ZodRawShape {

@@ -1,3 +1,4 @@
+import { notAsync } from "../awaitable.js";
 import { fromError } from "../result.js";
 import { describe } from "../values.js";
 import { fromConvention } from "./http-error.js";
@@ -40,8 +41,8 @@ export function mapError<Caught, Code extends string, Details>(
   if (typeof match !== "function") throw new TypeError(`mapError takes a class or a predicate, not ${describe(match)}`);
   const matches = isClass(match) ? (failure: unknown) => failure instanceof match : (match as (f: unknown) => boolean);
   const map = (failure: unknown): ApiError<Code, Details> | undefined => {
-    if (!matches(failure)) return undefined;
-    return kind(...([toOptions?.(failure as Caught)] as ErrorArguments<Details>));
+    if (!notAsync(matches(failure), "A mapError predicate")) return undefined;
+    return kind(...([notAsync(toOptions?.(failure as Caught), "A mapError's toOptions")] as ErrorArguments<Details>));
   };
   return { kind, map };
 }

@@ -1,5 +1,4 @@
-import { ignore } from "../awaitable.js";
-import { isApiError } from "../errors/kind.js";
+import { ignore, notAsync } from "../awaitable.js";
 import { invalid } from "../errors/refusals.js";
 import type { Row } from "../table/row.js";
 import { clip } from "../values.js";
@@ -16,13 +15,16 @@ export function readQuery(search: string, { limits, parseQuery }: Row, flatNames
     return { value: tree.values, source: "text", problems: tree.problems };
   }
   eachPair(search, tree, ignore);
+  const value = notAsync(parseWith(parseQuery, search), "parseQuery");
+  inspectValue(value, limits, "The query");
+  return { value, source: "text" };
+}
+
+function parseWith(parseQuery: (query: string) => unknown, search: string): unknown {
   try {
-    const value = parseQuery(search);
-    inspectValue(value, limits, "The query");
-    return { value, source: "text" };
+    return parseQuery(search);
   } catch (error) {
-    if (isApiError(error) && error.code !== "malformed_body") throw error;
-    const cause = error instanceof Error || isApiError(error) ? `: ${clip(error.message, 200)}` : "";
+    const cause = error instanceof Error ? `: ${clip(error.message, 200)}` : "";
     throw invalid([{ in: "query", path: [], code: "invalid_format", message: `The query cannot be read${cause}` }]);
   }
 }

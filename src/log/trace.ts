@@ -1,6 +1,8 @@
 // What is known about one request across the routers and the fallback that it passes through.
+
 import { randomUUID } from "node:crypto";
 import type { Request, Response } from "express";
+import { notAsync } from "../awaitable.js";
 import type { ReportOptions } from "../define/options.js";
 import { type Format, problemDetails } from "../errors/format.js";
 import { defaultLogger } from "./console.js";
@@ -66,7 +68,8 @@ const SANE_ID = /^[\w.:@+=/-]{1,128}$/;
 
 function makeId(req: Request, { requestId, logger }: Reporting): string {
   try {
-    const offered = typeof requestId === "function" ? requestId(req) : req.headers["x-request-id"];
+    const offered =
+      typeof requestId === "function" ? notAsync(requestId(req), "requestId") : req.headers["x-request-id"];
     if (typeof offered === "string" && SANE_ID.test(offered)) return offered;
   } catch (error) {
     write(logger, "error", { err: describeError(error) }, "The requestId function threw");

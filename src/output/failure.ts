@@ -1,6 +1,6 @@
 // Answers a failure, and reports it if it is a fault.
 import type { NextFunction, Request, Response } from "express";
-import { type Awaitable, andThen, detach } from "../awaitable.js";
+import { type Awaitable, andThen, detach, notAsync } from "../awaitable.js";
 import { type Format, type Problem, problemDetails, statusIn } from "../errors/format.js";
 import { fromConvention, titleOf, toHttpError } from "../errors/http-error.js";
 import { type ApiError, isApiError, isErrorStatus } from "../errors/kind.js";
@@ -117,7 +117,7 @@ function errorOutput({ req, requestId }: Failed, { answer }: Verdict, format: Fo
     issues,
   };
   const headers = answer.headers && wireHeaders(answer.headers);
-  const body = toJson(format.error.body(problem));
+  const body = toJson(notAsync(format.error.body(problem), "The format's error.body"));
   return { status, headers, data: undefined, type: format.error.contentType ?? JSON_TYPE, body };
 }
 
@@ -141,7 +141,7 @@ function deliver(failed: Failed, verdict: Verdict): void {
   try {
     send(res, errorOutput(failed, verdict, reporting.format), false);
   } catch (error) {
-    // The format, or the error's own headers, may be what is broken. The last resort uses neither.
+    // The format, or the error's own headers, may be what is broken.
     const fault = unexpected(error, reporting);
     report(failed, fault);
     if (res.headersSent) return breakOff(res);
@@ -154,12 +154,10 @@ function deliver(failed: Failed, verdict: Verdict): void {
 
 function lastResort(failed: Failed, fault: Verdict): Output {
   try {
-    const output = errorOutput(failed, fault, failed.reporting.format);
-    if (isErrorStatus(output.status)) return output;
+    return errorOutput(failed, fault, failed.reporting.format);
   } catch {
-    // The format itself is at fault, and has been reported.
+    return errorOutput(failed, fault, problemDetails);
   }
-  return errorOutput(failed, fault, problemDetails);
 }
 
 /** Gives a failure its one answer. It never throws or rejects. */

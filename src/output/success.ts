@@ -1,6 +1,6 @@
 // Checks a handler's success against what its route declares, and makes an output of it.
 import type { Response } from "express";
-import { type Awaitable, andThen } from "../awaitable.js";
+import { type Awaitable, andThen, notAsync } from "../awaitable.js";
 import type { ReplyDetails, View } from "../define/reply.js";
 import type { Format } from "../errors/format.js";
 import { NotFound } from "../errors/standard.js";
@@ -131,7 +131,13 @@ export function preparer(row: Row, format: Format): Prepare {
     const status = chosen ?? 200;
     if (status === 204 || status === 304) throw new TypeError(`The handler gave data, which a ${status} cannot carry`);
     const value = wrap ? wrap({ status, data, message: details.message, meta: details.meta }) : data;
-    return { status, headers, data, type: JSON_TYPE, body: toJson(value, expectsBigint) };
+    return {
+      status,
+      headers,
+      data,
+      type: JSON_TYPE,
+      body: toJson(wrap ? notAsync(value, "The format's success.body") : value, expectsBigint),
+    };
   };
 
   const prepareAny: Prepare = (success, res) => {

@@ -19,6 +19,7 @@ import { type CorsOptions, type RunningServer, SERVER_OPTIONS, type ServerOption
 import { flushLogs, watchProcess } from "./signals.js";
 import { loadTls } from "./tls.js";
 
+/** The options of `serve`: those of `compile`, and those of the server. */
 export type ServeOptions = CompileOptions & ServerOptions;
 
 /** CORS goes in front of everything, an adopted app's own routes included. */

@@ -1,0 +1,72 @@
+// What is exported is kept for good, so a change here is a decision.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import ts from "typescript";
+import { expect, test } from "vitest";
+import { root } from "./support/process.js";
+
+const ENTRIES = ["index", "client/index", "openapi/index", "testing/index"].map((entry) =>
+  join(root, `dist/${entry}.d.ts`),
+);
+const program = ts.createProgram(ENTRIES, { module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: [] });
+const checker = program.getTypeChecker();
+
+const exported = ENTRIES.map((file) =>
+  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map((alias) => {
+    const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+    return {
+      name: alias.name,
+      isValue: Boolean(symbol.flags & ts.SymbolFlags.Value),
+      doc: ts.displayPartsToString(symbol.getDocumentationComment(checker)),
+    };
+  }),
+);
+
+test("the export list", () => {
+  const names = (list, isValue) =>
+    list
+      .filter((one) => one.isValue === isValue)
+      .map(({ name }) => name)
+      .sort()
+      .join(" ");
+  const [main, client, openapi, testing] = exported.map((list) => ({
+    values: names(list, true),
+    types: names(list, false),
+  }));
+  expect({ main, client, openapi, testing }).toMatchInlineSnapshot(`
+    {
+      "client": {
+        "types": "BuiltInError Client ClientError ClientFailure ClientOptions ClientSuccess",
+        "values": "createClient",
+      },
+      "main": {
+        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem ErrorKind ErrorMapper Events Failure FallbackOptions FaultyRequest Format Guard GuardInput HandlerInput Issue Limits ListedRoute Log Logger OperationResult Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success",
+        "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType apiKey basic bearer compile content defineError discover envelope fail fallback guard listRoutes mapError ok operation provider reply route router scope serve session unwrap when",
+      },
+      "openapi": {
+        "types": "DocsOptions OpenApiDocument OpenApiOptions",
+        "values": "docs openapi",
+      },
+      "testing": {
+        "types": "CallResult TestClient",
+        "values": "call testClient",
+      },
+    }
+  `);
+});
+
+test("every export has TSDoc", () => {
+  expect(
+    exported
+      .flat()
+      .filter(({ doc }) => doc.length < 10)
+      .map(({ name }) => name),
+  ).toEqual([]);
+});
+
+test("no declaration holds `any`", () => {
+  const files = readdirSync(join(root, "dist"), { recursive: true }).filter((file) => file.endsWith(".d.ts"));
+  const code = (file) => readFileSync(join(root, "dist", file), "utf8").replace(/\/\*.*?\*\/|"[^"\n]*"/gs, "");
+  expect(files.length).toBeGreaterThan(50);
+  expect(files.filter((file) => /\bany\b/.test(code(file)))).toEqual([]);
+});

@@ -1,0 +1,131 @@
+// A throw or a rejection from every function that a user supplies. Vitest fails the run on any unhandled error.
+import { setTimeout as sleep } from "node:timers/promises";
+import { bearer, Conflict, content, defineError, fail, guard, mapError, ok, provider, reply } from "routeform";
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { get, start, throwing } from "../support/app.js";
+import { dial, head } from "../support/socket.js";
+
+const failing = { handler: () => fail(new RangeError("SECRET")) };
+const codec = (decode, encode) => z.codec(z.string(), z.string(), { decode, encode });
+const format = (error, success) => ({
+  format: { error: { schema: z.unknown(), body: ({ code }) => ({ code }), ...error }, success },
+});
+
+/** Each gives a route's fields and the options, and the status expected where that is not 500. */
+const PLACES = {
+  handler: (bad) => [{ handler: bad }],
+  guard: (bad) => [{ guards: [guard({ run: bad })] }],
+  verifier: (bad) => [{ guards: [bearer(bad)] }],
+  "provider, before next": (bad) => [{ guards: [provider({ run: bad })] }],
+  "provider, after next": (bad) => [{ guards: [provider({ run: (_input, next) => next().then(bad) })] }],
+  "before middleware": (bad) => [{ before: [bad] }],
+  middleware: (bad) => [{ middleware: [bad] }],
+  "middleware, after next": (bad) => [{ middleware: [(_req, _res, next) => next() ?? bad()] }, {}, 200],
+  refinement: (bad) => [{ query: z.object({ q: z.string().refine(bad) }) }],
+  "refinement in a union": (bad) => [
+    { query: z.object({ q: z.union([z.string().refine(bad), z.string().refine(async () => true)]) }) },
+  ],
+  "refinement beside a slower one that rejects": (bad) => [
+    {
+      query: z.object({
+        late: z
+          .unknown()
+          .refine(() => sleep(5).then(bad))
+          .refine(bad),
+        q: z.string().refine(bad),
+      }),
+    },
+  ],
+  transform: (bad) => [{ query: z.object({ q: z.string().transform(bad) }) }],
+  "codec, decoding": (bad) => [{ query: z.object({ q: codec(bad, String) }) }],
+  "codec, encoding": (bad) => [{ response: codec(String, bad) }],
+  "response refinement": (bad) => [{ response: z.string().refine(bad) }],
+  "details refinement": (bad) => [
+    { handler: () => fail(defineError({ code: "x", status: 409, details: z.int().refine(bad) })({ details: 1 })) },
+  ],
+  "mapper's predicate": (bad) => [{ ...failing, catch: [mapError(bad, Conflict)] }],
+  "mapper's options": (bad) => [{ ...failing, catch: [mapError(RangeError, Conflict, bad)] }],
+  "format's error body": (bad) => [{ handler: () => fail(Conflict()) }, format({ body: bad })],
+  "format's status": (bad) => [{ handler: () => fail(Conflict()) }, format({ status: bad })],
+  "format's success body": (bad) => [{}, format({}, { schema: (data) => data, body: bad })],
+  parseQuery: (bad) => [{ query: z.object({}), parseQuery: bad }, {}, 400],
+  "manual reply": (bad) => [{ handler: () => reply.manual(bad) }],
+  "stream source": (bad) => [
+    { handler: () => reply.stream({ [Symbol.asyncIterator]: () => ({ next: bad, return: bad }) }) },
+  ],
+  onError: (bad) => [failing, { onError: bad }],
+  requestId: (bad) => [{}, { requestId: bad }, 200],
+  logger: (bad) => [
+    { handler: ({ log }) => log.info("a") ?? failing.handler() },
+    { accessLog: true, logger: { debug: bad, info: bad, warn: bad, error: bad } },
+  ],
+  notFound: (bad) => [{ path: "/elsewhere" }, { notFound: bad }],
+};
+
+const WAYS = {
+  throws: throwing(new Error("SECRET")),
+  rejects: () => sleep(1).then(throwing(new Error("SECRET"))),
+  "throws undefined": throwing(undefined),
+};
+
+describe.each(Object.entries(WAYS))("when it %s", (_way, bad) => {
+  test.each(Object.entries(PLACES))(
+    "%s: one answer that reveals nothing, and the connection lives on",
+    async (place, arrange) => {
+      const [fields, options, status = 500] = arrange(bad);
+      const { port } = await start([get("/", fields), get("/alive", { handler: () => ok() })], options);
+      const { socket, until, statuses, received } = await dial(port);
+      socket.write(head("GET /?q=1&late=1", { Authorization: "Bearer a" }) + head("GET /alive"));
+      await until(/HTTP\/1.1 204/);
+      await sleep(10);
+      const isSyncOnly = place === "parseQuery" && bad === WAYS.rejects;
+      expect(statuses()).toEqual([isSyncOnly ? 500 : status, 204]);
+      // A query parser's message is the one that is meant for the client.
+      if (place !== "parseQuery") expect(received()).not.toContain("SECRET");
+    },
+  );
+});
+
+describe("data that cannot be serialised is a logged 500", () => {
+  const circular = {};
+  circular.self = circular;
+
+  test.each([
+    ["a cycle", ok(circular)],
+    ["a function", ok(() => {})],
+    ["a symbol", ok(Symbol("s"))],
+    ["a toJSON that throws", ok({ toJSON: throwing(new Error("SECRET")) })],
+    [
+      "a getter that throws",
+      ok(Object.defineProperty({}, "a", { enumerable: true, get: throwing(new Error("SECRET")) })),
+    ],
+    ["a header that is not Latin-1", reply.json(1, { headers: { a: "日本" } })],
+    ["an error's header with a line break", fail(Conflict({ headers: { a: "a\nb" } }))],
+    ["a cookie's name with a space", reply.json(1, { cookies: { "a b": "1" } })],
+    ["a status that is none", reply.json(1, { status: 42 })],
+    ["text that is none", reply.text(undefined)],
+    ["a stream that is none", reply.stream(42)],
+    ["a stream of numbers", reply.stream([1])],
+    ["a file that is none", reply.file(42)],
+    ["an error that cannot be read", fail(new Proxy({}, { get: throwing(new Error("SECRET")) }))],
+  ])("%s", async (_what, result) => {
+    const { http, faults } = await start([get("/", { handler: () => result })]);
+    const { body, text } = await http.get("/").expect(500);
+    expect([body.code, faults().length, text.includes("SECRET")]).toEqual(["internal_server_error", 1, false]);
+  });
+});
+
+test("an event source that throws at once breaks the stream off", async () => {
+  const app = await start([
+    get("/", { response: content.events({}), handler: () => reply.events(throwing(new Error("x"))) }),
+  ]);
+  await expect(app.fetch("/").then((response) => response.text())).rejects.toThrow();
+  expect(app.faults()).toHaveLength(1);
+});
+
+test("a handler that writes to res and also returns data gives one answer, and is told of reply.manual", async () => {
+  const { http, faults } = await start([get("/", { handler: ({ res }) => res.send("mine") && ok("second") })]);
+  await http.get("/").expect(200, "mine");
+  expect(faults()[0].err.message).toContain("reply.manual()");
+});

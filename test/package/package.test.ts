@@ -1,0 +1,202 @@
+// Installs the package as a user would, outside the checkout. It needs the npm registry.
+import { execFile } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { root } from "../support/process.js";
+
+const work = mkdtempSync(join(tmpdir(), "routeform-package-"));
+afterAll(() => rmSync(work, { recursive: true, force: true }));
+
+const { peerDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+// What `npm run` exports would point the installs below at this checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)|^NODE_ENV$/.test(name)),
+);
+
+function attempt(cwd, command, ...args) {
+  return new Promise((resolve) => {
+    execFile(command, args, { cwd, env, maxBuffer: 2 ** 26 }, (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    );
+  });
+}
+
+async function run(cwd, command, ...args) {
+  const { code, stdout, stderr } = await attempt(cwd, command, ...args);
+  if (code !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${code}\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** The checkout's files as they are now, committed or not, in a repository of their own. */
+async function snapshot(folder) {
+  const files = (await run(root, "git", "ls-files", "--cached", "--others", "--exclude-standard")).trim().split("\n");
+  for (const file of files.filter((name) => existsSync(join(root, name)))) cpSync(join(root, file), join(folder, file));
+  await run(folder, "git", "init", "--quiet");
+  await run(folder, "git", "add", ".");
+  await run(
+    folder,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.com",
+    "commit",
+    "--quiet",
+    "-m",
+    "Snapshot",
+  );
+  return folder;
+}
+
+const USE = `
+const api = route({ method: "GET", path: "/:n", params: z.object({ n: z.int() }), response: z.object({ twice: z.int() }).meta({ id: "Twice" }), handler: ({ params }) => ok({ twice: params.n * 2 }) });
+serve(api, { port: 0, host: "127.0.0.1", logger: false }).then(async ({ url, close }) => {
+  const { data } = await createClient({ baseUrl: url }).get("/:n", { params: { n: 21 } });
+  console.log(data.twice, (await call(api, { params: { n: 1 } })).data.twice, "Twice" in openapi(api).components.schemas);
+  await close();
+});`;
+const IMPORTS = {
+  zod: "z",
+  routeform: "ok, route, serve",
+  "routeform/client": "createClient",
+  "routeform/openapi": "openapi",
+  "routeform/testing": "call",
+};
+const program = (line) =>
+  Object.entries(IMPORTS)
+    .map(([from, names]) => line(names, from))
+    .join("\n") + USE;
+
+const FILES = {
+  "package.json": '{ "type": "module" }',
+  "by-import.mjs": program((names, from) => `import { ${names} } from "${from}";`),
+  "by-require.cjs": program((names, from) => `const { ${names} } = require("${from}");`),
+  "plain.mjs": 'export default { method: "GET", path: "/plain", handler() {} };',
+  "page.mjs":
+    'import { docs } from "routeform/openapi"; docs({ routes: [] }, { page: false }); console.log("document"); docs({ routes: [] });',
+  "tsconfig.json": JSON.stringify({
+    compilerOptions: {
+      strict: true,
+      declaration: true,
+      module: "nodenext",
+      target: "es2023",
+      types: ["node"],
+      rootDir: ".",
+      outDir: "out",
+    },
+    files: ["shop.ts", "exported.ts", "common.cts"],
+  }),
+  "common.cts":
+    'import { ok, route } from "routeform"; export const ping = route({ method: "GET", path: "/", handler: () => ok(1) });',
+};
+
+let tarball: string;
+let repository: string;
+
+beforeAll(async () => {
+  repository = await snapshot(join(work, "repository"));
+  await run(root, "npm", "pack", "--ignore-scripts", "--pack-destination", work);
+  tarball = join(work, (await run(work, "sh", "-c", "ls *.tgz")).trim());
+});
+
+describe.each([
+  ["a tarball", () => tarball],
+  ["a git URL", () => `git+${pathToFileURL(repository)}`],
+])("installed from %s", (source, specifier) => {
+  const app = join(work, source.replaceAll(" ", "-"));
+
+  beforeAll(async () => {
+    mkdirSync(app);
+    for (const [name, text] of Object.entries(FILES)) writeFileSync(join(app, name), text);
+    cpSync(join(root, "test/support/shop.ts"), join(app, "shop.ts"));
+    cpSync(join(root, "test/package/exported.ts"), join(app, "exported.ts"));
+    await run(app, "npm", "install", "--no-audit", "--no-fund", specifier(), "express", "zod");
+  });
+
+  test.each(["by-import.mjs", "by-require.cjs"])("it serves a route %s", async (file) => {
+    expect(await run(app, process.execPath, file)).toBe("42 2 true\n");
+  });
+
+  test.each(["typescript", "typescript-7"])(
+    "a consumer compiles with declarations, and the library's own are checked too (%s)",
+    async (compiler) => {
+      expect(await attempt(app, process.execPath, join(root, "node_modules", compiler, "bin/tsc"))).toMatchObject({
+        code: 0,
+        stdout: "",
+      });
+      for (const file of ["shop", "exported"])
+        expect(readFileSync(join(app, `out/${file}.d.ts`), "utf8")).not.toMatch(/\bany\b|node_modules|routeform\/dist/);
+    },
+  );
+
+  test("the docs page's viewer is not installed, and asking for the page says how to get it", async () => {
+    expect(await attempt(app, process.execPath, "page.mjs")).toMatchObject({
+      stdout: "document\n",
+      stderr: expect.stringContaining("npm install swagger-ui-dist"),
+    });
+  });
+
+  test("the command runs, on TypeScript once tsx is there", async () => {
+    const command = join(app, "node_modules/.bin/routeform");
+    expect(await run(app, command, "routes", "plain.mjs")).toContain("/plain");
+    if (!process.features.typescript)
+      expect((await attempt(app, command, "routes", "shop.ts")).stderr).toContain("npm install --save-dev tsx");
+    await run(app, "npm", "install", "--no-audit", "--no-fund", "--save-dev", `tsx@${peerDependencies.tsx.slice(1)}`);
+    expect(await run(app, command, "check", "shop.ts", "--export", "shop")).toContain("no problems");
+  });
+});
+
+test("publint is clean", async () => {
+  expect(await run(root, "npx", "--no", "--", "publint", "run", tarball, "--strict")).toContain("All good");
+});
+
+test("are-the-types-wrong is clean for an ESM package", async () => {
+  expect(await attempt(root, "npx", "--no", "--", "attw", tarball, "--profile", "esm-only")).toMatchObject({ code: 0 });
+});
+
+test("the library's tests pass on the lowest version of each peer", async () => {
+  const folder = await snapshot(join(work, "lowest"));
+  const lowest = Object.entries(peerDependencies).map(([name, range]) => [name, range.slice(1)]);
+  await run(
+    folder,
+    "npm",
+    "install",
+    "--no-audit",
+    "--no-fund",
+    "--ignore-scripts",
+    "--save-dev",
+    "--save-exact",
+    ...lowest.map((peer) => peer.join("@")),
+  );
+  for (const [name, version] of lowest)
+    expect(JSON.parse(readFileSync(join(folder, "node_modules", name, "package.json"), "utf8")).version).toBe(version);
+  await run(folder, process.execPath, ".scripts/build.js");
+  const areas = [
+    "compile",
+    "errors",
+    "guards",
+    "input",
+    "output",
+    "middleware",
+    "schema",
+    "table",
+    "openapi",
+    "client",
+    "server",
+    "types/types",
+  ];
+  expect(
+    await run(
+      folder,
+      "npx",
+      "vitest",
+      "run",
+      "--config",
+      "test/vitest.config.ts",
+      ...areas.map((area) => `test/${area}`),
+    ),
+  ).toMatch(/Tests.*passed/);
+});
