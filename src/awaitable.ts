@@ -29,3 +29,12 @@ export function notAsync<T>(value: T, what: string): T {
   value.then(undefined, ignore);
   throw new TypeError(`${what} returned a promise, but has to be synchronous`);
 }
+
+/** Waits for work, but no longer than `ms`. Says whether it finished, and leaves no timer behind. */
+export async function within(ms: number, work: Promise<unknown>): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<false>((resolve) => {
+    timer = setTimeout(resolve, ms, false);
+  });
+  return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer));
+}

@@ -29,6 +29,8 @@ export function toPath(template: string, params: Record<string, unknown> = {}): 
     const value = params[name];
     used.add(name);
     const items = Array.isArray(value) && value.length > 0 ? value : [value];
+    if (mark === ":" && items.length > 1 && typeof items[0] === "string")
+      refuse(["params", name], "this list in one segment");
     return items.map((item) => segment(item, ["params", name])).join(mark === "*" ? "/" : ",");
   });
   for (const name in params) {

@@ -61,13 +61,14 @@ export async function readResponse(
   const type = headers.get("content-type") ?? "";
   const succeed = (data: unknown, more?: object): object => ({ success: true, data, ...more });
   if (ok && (method === "HEAD" || status === 204 || !response.body)) return succeed(undefined);
-  if (ok && response.body && type.startsWith("text/event-stream")) return succeed(readEvents(response.body, signal));
+  if (ok && response.body && !headers.has("reply-type") && type.startsWith("text/event-stream"))
+    return succeed(readEvents(response.body, signal));
   const isJson = /^[^;]*[/+]json/.test(type);
-  // The server marks text and HTML replies, so a stray page from a proxy is not taken for data.
-  const isText = headers.get("reply-type") === "text" || type.startsWith("text/plain");
-  if (ok && (headers.has("content-disposition") || (type && !isJson && !isText && !type.startsWith("text/html")))) {
+  // The server marks its text and its files, so that neither a proxy's page nor a file of JSON is taken for data.
+  const marked = headers.get("reply-type");
+  const isText = marked ? marked === "text" : type.startsWith("text/plain");
+  if (ok && !isText && (marked || (type && !isJson && !type.startsWith("text/html"))))
     return succeed(await response.blob());
-  }
   const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.arrayBuffer());
   if (ok && (isText || !text)) return succeed(isText ? text : undefined);
 

@@ -11,9 +11,13 @@ export type Received<T> = unknown extends T
         ? Received<Json>
         : T extends (...args: never) => unknown
           ? undefined
-          : "~sent" extends keyof T
-            ? Received<Required<T>["~sent" & keyof T]>
-            : { -readonly [K in keyof T]: Received<T[K]> };
+          : T extends readonly (infer Item)[]
+            ? Item[] extends T
+              ? Received<Item>[]
+              : { -readonly [K in keyof T]: Received<T[K]> }
+            : (string extends keyof T ? never : keyof T & "~sent") extends never
+              ? { -readonly [K in keyof T]: Received<T[K]> }
+              : Received<Required<T>["~sent" & keyof T]>;
 
 /** A value as the client may give it: a date or a bigint may also be its string. `Refused` cannot be sent there. */
 export type Sendable<T, Refused = never> = unknown extends T
@@ -26,6 +30,10 @@ export type Sendable<T, Refused = never> = unknown extends T
         ? T
         : T extends Uint8Array
           ? Uint8Array
-          : T extends object
-            ? { readonly [K in keyof T]: Sendable<T[K], Refused> }
-            : T;
+          : T extends readonly (infer Item)[]
+            ? Item[] extends T
+              ? readonly Sendable<Item, Refused>[]
+              : { readonly [K in keyof T]: Sendable<T[K], Refused> }
+            : T extends object
+              ? { readonly [K in keyof T]: Sendable<T[K], Refused> }
+              : T;

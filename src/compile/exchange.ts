@@ -45,6 +45,8 @@ export class Exchange implements Failed {
   output: Output | undefined;
   /** Set once the request has been answered from outside its steps, by the timeout. No further step starts. */
   stopped: Failure<unknown> | undefined;
+  /** Set once a failure is on its way to an answer, which the timeout then leaves alone. */
+  answering = false;
   #controller: AbortController | undefined;
   #log: Log | undefined;
 
@@ -106,6 +108,10 @@ export class Exchange implements Failed {
   /** Reports a failure that comes too late to be the answer. */
   reportLate(failure: unknown): void {
     andThen(judge(failure, this), (verdict) => report(this, verdict));
+  }
+
+  async removeUploads(): Promise<void> {
+    await this.reader?.uploads?.remove().catch((error: unknown) => this.reportLate(error));
   }
 
   bodyReader(): BodyReader {

@@ -5,7 +5,7 @@ import { invalid } from "../errors/refusals.js";
 import { Unauthorized } from "../errors/standard.js";
 import { type Failure, fail, isResult } from "../result.js";
 import { guardName, type Row } from "../table/row.js";
-import { describe, isObject } from "../values.js";
+import { describe, isObject, isPlainObject } from "../values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import { runSteps } from "./steps.js";
 import { validator } from "./validate.js";
@@ -38,8 +38,10 @@ function withInput(guard: AnyGuard, row: Row, run: (input: Input, exchange: Exch
 
 function add(exchange: Exchange, additions: unknown, guard: AnyGuard): void {
   if (additions === undefined) return;
-  if (!isObject(additions)) {
-    throw new TypeError(`"${guardName(guard)}" tried to add ${describe(additions)} to ctx. Additions are an object.`);
+  // A class's methods would be lost in the copy.
+  if (!isPlainObject(additions)) {
+    const what = isObject(additions) ? "an instance of a class" : describe(additions);
+    throw new TypeError(`"${guardName(guard)}" tried to add ${what} to ctx. Give it a name, as in { me: user }.`);
   }
   exchange.ctx = exchange.plan.contexts.extend(exchange.ctx, additions);
 }

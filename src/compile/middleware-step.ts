@@ -1,4 +1,4 @@
-import type { RequestHandler } from "express";
+import type { RequestHandler, Response } from "express";
 import { detach } from "../awaitable.js";
 import { HttpError } from "../errors/http-error.js";
 import { onClosed } from "../output/connection.js";
@@ -20,14 +20,17 @@ function outcomeOf(signal: unknown): Outcome | undefined {
   return signal === "route" || signal === "router" ? PASSED_ON : fail(signal);
 }
 
+/** The outcome of a request that middleware has answered itself, or whose client left while middleware ran. */
+function answered(res: Response): Outcome {
+  const status = res.writableEnded ? res.statusCode : 499;
+  return status < 400 ? ok() : fail(new AnsweredElsewhere(Math.min(status, 599)));
+}
+
 /**
  * Runs Express middleware as a step. The next step continues in the async context in which `next` was called,
  * so that middleware built on `AsyncLocalStorage` reaches the handler.
  */
-export function middlewareStep(
-  middleware: RequestHandler,
-  rest: (exchange: Parameters<Step>[0]) => ReturnType<Step>,
-): Step {
+export function middlewareStep(middleware: RequestHandler, rest: Step): Step {
   return (exchange) => {
     const { req, res } = exchange;
     let called = false;
@@ -39,7 +42,8 @@ export function middlewareStep(
       outcome = decide();
       settle?.(outcome);
     };
-    const next = (signal?: unknown): void => proceed(() => outcomeOf(signal) ?? rest(exchange));
+    const next = (signal?: unknown): void =>
+      proceed(() => outcomeOf(signal) ?? (res.writableEnded ? answered(res) : rest(exchange)));
     // An error in `res.render` or `res.sendFile` goes to `req.next`, and has to stay within the route.
     req.next = next;
     detach(
@@ -51,12 +55,7 @@ export function middlewareStep(
     return new Promise((resolve) => {
       settle = resolve;
       // Middleware that answers never calls `next`, and the providers around it still have to finish.
-      onClosed(res, () =>
-        proceed(() => {
-          const status = res.writableEnded ? res.statusCode : 499;
-          return status < 400 ? ok() : fail(new AnsweredElsewhere(Math.min(status, 599)));
-        }),
-      );
+      onClosed(res, () => proceed(() => answered(res)));
     });
   };
 }

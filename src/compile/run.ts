@@ -13,12 +13,14 @@ import { runSteps } from "./steps.js";
 
 function startTimeout(exchange: Exchange, ms: number): NodeJS.Timeout {
   return setTimeout(() => {
-    // Middleware may have begun an answer of its own.
-    if (exchange.res.headersSent) return;
+    // A response that has begun is not cut.
+    if (exchange.res.headersSent || exchange.answering) return;
     const message = `The request took longer than its "timeout" of ${ms} ms`;
     exchange.stopped = fail(Timeout({ message }));
     answerFailure(exchange, exchange.stopped.error);
     exchange.abort(new DOMException(message, "TimeoutError"));
+    // The handler may never return. An upload that is still arriving is cleared up when it ends.
+    if (exchange.body) void exchange.removeUploads();
   }, ms);
 }
 
@@ -50,6 +52,7 @@ function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { error } = outcome;
   if (error instanceof AnsweredElsewhere || (stopped && error === stopped.error) || exchange.isAbort(error))
     return undefined;
+  exchange.answering = true;
   if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
   return stopped ? exchange.reportLate(error) : answerFailure(exchange, error);
 }
@@ -57,12 +60,9 @@ function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
 /** Uploads stay until the response has closed, since it may be sending one of them. */
 function cleanUp(exchange: Exchange): Awaitable<void> {
   const { output, reader, res } = exchange;
+  if (output?.endsSignal) exchange.abort(new DOMException("The event stream has ended", "AbortError"));
   if (output?.release) detach(output.release);
-  const uploads = reader?.uploads;
-  if (!uploads) return undefined;
-  return new Promise<void>((closed) => onClosed(res, closed))
-    .then(() => uploads.remove())
-    .catch((error: unknown) => exchange.reportLate(error));
+  return reader?.uploads && new Promise<void>((closed) => onClosed(res, closed)).then(() => exchange.removeUploads());
 }
 
 function finish(exchange: Exchange, outcome: Outcome): Awaitable<void> {
@@ -71,22 +71,19 @@ function finish(exchange: Exchange, outcome: Outcome): Awaitable<void> {
 }
 
 export function run(exchange: Exchange, steps: readonly Step[]): void {
-  const outcome = runSteps(steps, exchange);
-  const { timeout } = exchange.plan.row;
-  const timer = timeout && outcome instanceof Promise ? startTimeout(exchange, timeout) : undefined;
-  const finished = andThen(outcome, (settled) => {
-    if (timer) clearTimeout(timer);
-    return finish(exchange, settled);
-  });
+  const finished = andThen(runSteps(steps, exchange), (outcome) => finish(exchange, outcome));
   if (!finished) return;
+  const { timeout } = exchange.plan.row;
+  const timer = timeout ? startTimeout(exchange, timeout) : undefined;
   const activity = activityOf(exchange.req);
-  activity?.begin();
-  finished.then(
-    () => activity?.end(),
-    (error: unknown) => {
-      activity?.end();
-      exchange.reportLate(error);
-      exchange.res.destroy();
-    },
-  );
+  activity?.begin(exchange);
+  const end = (): void => {
+    if (timer) clearTimeout(timer);
+    activity?.end(exchange);
+  };
+  finished.then(end, (error: unknown) => {
+    end();
+    exchange.reportLate(error);
+    exchange.res.destroy();
+  });
 }

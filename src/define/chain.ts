@@ -1,15 +1,14 @@
 // Follows `ctx` through a list of guards, in types.
+import type { Fixed } from "../types.js";
 import type { AnyGuard, Guard } from "./guard.js";
 
 export type NeedsOf<T> = [T] extends [{ readonly "~"?: { readonly needs: (ctx: infer Needs) => void } }]
   ? Needs
   : unknown;
 export type AddsOf<G> = G extends Guard<never, infer Adds, unknown> ? Adds : unknown;
-export type TellsOf<G> = G extends { readonly "~"?: { readonly tells: infer Tells } }
-  ? unknown extends Tells
-    ? never
-    : Tells
-  : never;
+export type TellsOf<G> = Fixed<
+  G extends { readonly "~"?: { readonly tells: infer Tells } } ? (unknown extends Tells ? never : Tells) : never
+>;
 
 /** A list of guards. Naming `Ctx` lets a guard that is written in place infer its `ctx`. */
 export type Guards<Ctx = unknown> = readonly (Guard<Ctx, unknown, unknown> | AnyGuard)[];

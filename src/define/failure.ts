@@ -1,8 +1,10 @@
 // Which failures a handler, a guard or a provider may return.
+
 import type { ApiError } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
+import type { Fixed } from "../types.js";
 
-export type MappedBy<Mapper> = Mapper extends ErrorMapper<unknown, infer Made> ? Made : never;
+export type MappedBy<Mapper> = Fixed<Mapper extends ErrorMapper<unknown, infer Made> ? Made : never>;
 
 /** What a mapper's class or type predicate names. A plain predicate names nothing. */
 export type CaughtBy<Mapper> =

@@ -1,4 +1,5 @@
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
+import type { Fixed } from "../types.js";
 import { isObject } from "../values.js";
 
 /** A header's value. A `Date` is sent as an HTTP date, and a list as repeated lines. */
@@ -58,7 +59,7 @@ export interface SentAs<Sent> {
 
 type DetailsOf<S extends Schema> = [Encoded<S>] extends [Out<S>] ? Out<S> : Out<S> & SentAs<Encoded<S>>;
 
-export type ErrorOf<Kind> = Kind extends (...options: never) => infer Made ? Made : never;
+export type ErrorOf<Kind> = Fixed<Kind extends (...options: never) => infer Made ? Made : never>;
 
 /**
  * Defines a kind of error.
@@ -80,7 +81,7 @@ export function defineError<
   readonly details?: Details;
 }): ErrorKind<Code, DetailsOf<Details>> {
   const { code, status, details, message = inWords(String(code)) } = definition;
-  const make = (options?: ErrorOptions & { details?: unknown }): ApiError => ({
+  const make = (options?: ErrorOptions & { details?: unknown }): ApiError & { toJSON: unknown } => ({
     code,
     status,
     message: options?.message ?? message,
@@ -88,10 +89,16 @@ export function defineError<
     headers: options?.headers,
     cause: options?.cause,
     "~kind": kind,
+    toJSON,
   });
   const is = (value: unknown): boolean => isApiError(value) && value["~kind"] === kind;
   const kind: AnyErrorKind = Object.assign(make, { code, status, defaultMessage: message, details, is });
   return kind as ErrorKind<Code, DetailsOf<Details>>;
+}
+
+/** Keeps the cause, and details that have not been stripped, out of any data that an error ends up in. */
+function toJSON(this: ApiError): object {
+  return { code: this.code, status: this.status, message: this.message };
 }
 
 function inWords(code: string): string {

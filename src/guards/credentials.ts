@@ -1,4 +1,5 @@
 // What `bearer`, `basic` and `apiKey` share: find a credential, have it verified, and challenge on refusal.
+
 import { z } from "zod";
 import { type Awaitable, andThen } from "../awaitable.js";
 import type { Declaring } from "../define/failure.js";
@@ -7,7 +8,8 @@ import type { GuardInput } from "../define/input.js";
 import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../errors/kind.js";
 import { Unauthorized } from "../errors/standard.js";
 import { fail, isResult, ok } from "../result.js";
-import { type Bag, describe } from "../values.js";
+import type { Fixed } from "../types.js";
+import { type Bag, describe, isObject } from "../values.js";
 
 /** What a verifier may return: additions to `ctx`, `true`, a Result, or anything falsy to refuse. */
 export type Verified = Awaitable<object | boolean | null | undefined | "" | 0>;
@@ -33,7 +35,7 @@ export interface CredentialOptions<Optional, Kind> {
 
 type Granted<Returned> = Returned extends { readonly success: true; readonly data: infer Data }
   ? Data
-  : Returned extends { readonly success: false; readonly error: unknown }
+  : Returned extends { readonly success: false }
     ? never
     : Returned extends object
       ? Returned
@@ -41,10 +43,12 @@ type Granted<Returned> = Returned extends { readonly success: true; readonly dat
         ? undefined
         : never;
 
-export type CredentialGuard<Ctx, Returned, Optional, Kind> = Guard<
-  Ctx,
-  Joined<Granted<Awaited<Returned>> | (true extends Optional ? undefined : never)>,
-  ApiError<"unauthorized", undefined> | ErrorOf<Kind>
+export type CredentialGuard<Ctx, Returned, Optional, Kind> = Fixed<
+  Guard<
+    Ctx,
+    Joined<Granted<Awaited<Returned>> | (true extends Optional ? undefined : never)>,
+    ApiError<"unauthorized", undefined> | ErrorOf<Kind>
+  >
 >;
 
 export interface Credential {
@@ -76,7 +80,9 @@ export function credentialGuard(
     if (!verdict) return wrong;
     // A verifier that returns an error where it meant to fail must not let the request in.
     if (isApiError(verdict) || verdict instanceof Error) return fail(verdict);
-    return verdict === true || isResult(verdict) ? verdict : ok(verdict);
+    if (verdict === true || isResult(verdict)) return verdict;
+    // Nor must the answer of a service that says no.
+    return isObject(verdict) && verdict.success === false ? wrong : ok(verdict);
   };
 
   return {

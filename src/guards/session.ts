@@ -3,6 +3,7 @@ import type { Request } from "express";
 import { ignore } from "../awaitable.js";
 import type { AnyGuard, Guard, Next } from "../define/guard.js";
 import type { GuardInput } from "../define/input.js";
+import { answerFor } from "../errors/mapping.js";
 import type { Log } from "../log/logger.js";
 import { checked, toJson } from "../output/json.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
@@ -68,7 +69,7 @@ async function open(
   fields: Fields,
   req: SessionRequest,
   log: Log,
-): Promise<{ session: Session<Bag>; finish: () => Promise<void> }> {
+): Promise<{ session: Session<Bag>; finish: (keep: boolean) => Promise<void> }> {
   const [data, fresh] = [await load(fields, req.session ?? {}, log), await load(fields, {}, log)];
   const snapshots = (): Map<string, string | undefined> =>
     new Map([...fields.keys()].map((key) => [key, snapshot(data[key])]));
@@ -111,7 +112,7 @@ async function open(
     regenerate: () => perform("regenerate"),
     destroy: () => perform("destroy"),
   };
-  return { session, finish: () => queue.then(writeBack) };
+  return { session, finish: (keep) => (keep ? queue.then(writeBack) : queue) };
 }
 
 /**
@@ -140,7 +141,8 @@ export function session(schema: Schema): AnyGuard {
       }
       const { session, finish } = await open(fields, req, log);
       const result = await next({ session });
-      await finish();
+      // A request that broke halfway must not leave someone half logged in.
+      await finish(result.success || (answerFor(result.error, [])?.status ?? 500) < 500);
       return result;
     },
   };

@@ -1,18 +1,21 @@
 // Gets a body's bytes off the socket.
 import type { IncomingMessage } from "node:http";
 import type { Transform } from "node:stream";
-import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
+import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { Awaitable } from "../awaitable.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { clip } from "../values.js";
 import { malformed, tooLarge, unsupported } from "./refuse.js";
 
-const DECOMPRESSORS = new Map<string, () => Transform>([
+const DECOMPRESSORS = new Map<string, () => Transform & Zlib>([
   ["gzip", createGunzip],
   ["x-gzip", createGunzip],
   ["deflate", createInflate],
   ["br", createBrotliDecompress],
 ]);
+
+/** More than a decompressor takes in before it gives anything out. */
+const MOST_IN_FLIGHT = 1024 ** 2;
 
 /** Whether the headers announce a body. A chunked one may still turn out empty. */
 export function hasBody({ headers }: IncomingMessage): boolean {
@@ -30,6 +33,8 @@ function compressionOf(req: IncomingMessage): string | undefined {
  */
 export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
   return new Promise((resolve, reject) => {
+    if (req.readableDidRead)
+      throw new Error("Earlier middleware has read a part of the body, so the rest cannot be trusted");
     const encoding = compressionOf(req);
     const decompressor = encoding === undefined ? undefined : DECOMPRESSORS.get(encoding)?.();
     if (encoding && !decompressor) {
@@ -39,13 +44,14 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
     const { socket } = req;
     let taking: Promise<void> | undefined;
     let stopped = false;
+    let [packed, unpacked] = [0, 0];
 
     const stop = (settle: () => void): void => {
       if (stopped) return;
       stopped = true;
       source.off("data", onData);
       socket.off("close", onClose);
-      if (decompressor) req.unpipe(decompressor);
+      if (decompressor) req.off("data", onPacked).unpipe(decompressor);
       decompressor?.destroy();
       if (taking) taking.then(settle, reject);
       else settle();
@@ -54,6 +60,7 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
     const onClose = (): void => abandon(malformed("The connection closed before the body ended"));
     const onData = (chunk: Buffer): void => {
       try {
+        unpacked += chunk.length;
         taking = take(chunk) ?? undefined;
         if (taking) source.pause();
         taking?.then(() => source.resume(), abandon);
@@ -62,11 +69,23 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
       }
     };
 
+    // No limit sees compressed data that yields nothing.
+    const onPacked = (chunk: Buffer): void => {
+      packed += chunk.length;
+      if (packed > 2 * unpacked + MOST_IN_FLIGHT)
+        abandon(malformed(`The body is not valid ${encoding}: it yields no data`));
+    };
+    const onEnd = (): void => {
+      const sent = Math.max(packed, Number(req.headers["content-length"] ?? 0));
+      if (!decompressor || sent <= decompressor.bytesWritten) return stop(resolve);
+      abandon(malformed(`The body is not valid ${encoding}: there is data after its end`));
+    };
+
     if (req.destroyed || socket.destroyed) return onClose();
     socket.on("close", onClose);
-    source.on("data", onData).on("end", () => stop(resolve));
+    source.on("data", onData).on("end", onEnd);
     decompressor?.on("error", ({ message }) => abandon(malformed(`The body is not valid ${encoding}: ${message}`)));
-    if (decompressor) req.pipe(decompressor);
+    if (decompressor) req.on("data", onPacked).pipe(decompressor);
     else req.resume();
   });
 }

@@ -1,6 +1,6 @@
 // Keeps credentials, cookies and query values out of log lines.
 import type { IncomingMessage } from "node:http";
-import { isApiError } from "../errors/kind.js";
+import { isApiError, isErrorKind } from "../errors/kind.js";
 import { type Bag, clip, describe, isObject } from "../values.js";
 
 const HIDDEN = "[redacted]";
@@ -40,6 +40,8 @@ export function describeError(error: unknown, secrets: readonly string[] = [], d
   const scrub = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), text);
   // Without a prototype, pino takes the type from `name` rather than calling it Object.
   const described: Bag = Object.create(null);
+  if (isErrorKind(error))
+    return Object.assign(described, { name: "NonError", message: `The kind "${error.code}" was not called` });
   if (!isObject(error)) return Object.assign(described, { name: "NonError", message: scrub(String(describe(error))) });
   const { name = isApiError(error) ? "ApiError" : "NonError", message, code, stack, cause } = error;
   described.name = name;
@@ -49,6 +51,10 @@ export function describeError(error: unknown, secrets: readonly string[] = [], d
   const quoted = typeof message === "string" ? message : "";
   described.stack = [`${name}: ${described.message}`, ...frames.filter((line) => !quoted.includes(line))].join("\n");
   if (cause !== undefined && depth < 5) described.cause = describeError(cause, secrets, depth + 1);
+  // A connection that failed on several addresses has an empty message, and its reasons here.
+  if (error instanceof AggregateError && depth < 5) {
+    described.errors = [...error.errors].slice(0, 10).map((one) => describeError(one, secrets, depth + 1));
+  }
   return described;
 }
 

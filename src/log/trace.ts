@@ -66,11 +66,13 @@ export function pathOf(req: Request): string {
 
 const SANE_ID = /^[\w.:@+=/-]{1,128}$/;
 
+const SENDABLE_ID = /^[ -~]{1,256}$/;
+
 function makeId(req: Request, { requestId, logger }: Reporting): string {
   try {
     const offered =
       typeof requestId === "function" ? notAsync(requestId(req), "requestId") : req.headers["x-request-id"];
-    if (typeof offered === "string" && SANE_ID.test(offered)) return offered;
+    if (typeof offered === "string" && (requestId === true ? SANE_ID : SENDABLE_ID).test(offered)) return offered;
   } catch (error) {
     write(logger, "error", { err: describeError(error) }, "The requestId function threw");
   }

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { AnyGuard } from "../define/guard.js";
 import { MEDIA_TYPES } from "../input/media-type.js";
-import { type Field, fieldsOf, isOptional, takes } from "../schema/inspect.js";
+import { type Field, fieldsOf, isOptional, takes, takesObjects } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
 import type { Row } from "../table/row.js";
@@ -20,7 +20,7 @@ export function schemaOf({ schemas: [first, ...others] }: Field): Schema {
 
 /** How the server reads a list or an object from a query or a form. */
 function styleOf(schema: Schema): Bag | undefined {
-  if (takes(schema, "object", "record")) return { style: "deepObject", explode: true };
+  if (takesObjects(schema)) return { style: "deepObject", explode: true };
   return takes(schema, "array", "tuple") ? { style: "form", explode: true } : undefined;
 }
 

@@ -93,7 +93,10 @@ export class Responses {
     const { status, kind, schema, ranges, description = titleOf(status) } = declared;
     const own = [...((declared.headers && fieldsOf(declared.headers)?.named) ?? [])].map(([name, field]) => [
       name,
-      described(this.#schemas.use(schemaOf(field), "output"), { required: field.required }),
+      // A date in a header is an HTTP date, for which JSON Schema has no format.
+      described(takes(schemaOf(field), "date") ? TEXT : this.#schemas.use(schemaOf(field), "output"), {
+        required: field.required,
+      }),
     ]);
     const versioned = status === 200 && (ranges || (etag && ["json", "text", "html"].includes(kind)));
     const headers = {

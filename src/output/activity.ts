@@ -1,20 +1,30 @@
 import type { IncomingMessage } from "node:http";
 
+interface Work {
+  removeUploads(): Promise<void>;
+}
+
 /** The work on one server that its sockets do not show, and that a shutdown has to end or wait for. */
 export class Activity {
   /** Each ends one event stream. */
   readonly streams: Set<() => void> = new Set();
   closing = false;
   /** Requests whose handler, providers or clean-up still run. Their clients may have left. */
-  #running = 0;
+  readonly #running = new Set<Work>();
   #onIdle: (() => void) | undefined;
 
-  begin(): void {
-    this.#running++;
+  begin(work: Work): void {
+    this.#running.add(work);
   }
 
-  end(): void {
-    if (--this.#running === 0) this.#onIdle?.();
+  end(work: Work): void {
+    this.#running.delete(work);
+    if (this.#running.size === 0) this.#onIdle?.();
+  }
+
+  /** Clears up after the work that will not be waited for. */
+  async abandon(): Promise<void> {
+    await Promise.all([...this.#running].map((work) => work.removeUploads()));
   }
 
   /** Ends the event streams, now and as they open. */
@@ -26,7 +36,7 @@ export class Activity {
   idle(): Promise<void> {
     return new Promise((resolve) => {
       this.#onIdle = resolve;
-      if (this.#running === 0) resolve();
+      if (this.#running.size === 0) resolve();
     });
   }
 }

@@ -5,16 +5,12 @@ import type { ReplyDetails } from "../define/reply.js";
 import type { Output } from "./output.js";
 import { openSource, pour } from "./stream.js";
 
-/**
- * Describes a file or a stream, where the handler's own headers have not. There is always a
- * `Content-Disposition`: it is how the client tells a file that holds JSON or text from a JSON or text answer.
- */
+/** Describes a file or a stream, where the handler's own headers have not. */
 export function describeDownload(res: Response, { name, type }: ReplyDetails, typeOtherwise = ""): void {
   const fileName = name === undefined ? undefined : basename(name.replaceAll("\\", "/")).toWellFormed();
   if (!res.hasHeader("Content-Type")) res.type(type || typeOtherwise || extname(fileName ?? "") || "bin");
-  if (!res.hasHeader("Content-Disposition")) {
-    res.setHeader("Content-Disposition", fileName === undefined ? "inline" : contentDisposition(fileName));
-  }
+  if (fileName !== undefined && !res.hasHeader("Content-Disposition"))
+    res.setHeader("Content-Disposition", contentDisposition(fileName));
   res.setHeader("X-Content-Type-Options", "nosniff");
 }
 

@@ -36,7 +36,7 @@ export function eventsOutput(
   given: unknown,
   { heartbeat = HEARTBEAT_MS }: ReplyDetails,
   schemas: Bag<Schema> | undefined,
-): Pick<Output, "write" | "release" | "data"> {
+): Pick<Output, "write" | "release" | "data" | "endsSignal"> {
   const controller = new AbortController();
   // A function is called only once the stream is really sent.
   let source: Source<unknown> | undefined = typeof given === "function" ? undefined : openSource(given);
@@ -63,6 +63,7 @@ export function eventsOutput(
   return {
     data,
     release,
+    endsSignal: true,
     async write(res) {
       // `no-transform` keeps compression() from holding events back, and the last header does the same for nginx.
       res.setHeader("Content-Type", "text/event-stream; charset=utf-8");

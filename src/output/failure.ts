@@ -134,7 +134,7 @@ function deliver(failed: Failed, verdict: Verdict): void {
     if (!res.writableEnded) breakOff(res);
     return;
   }
-  clearBodyHeaders(res);
+  clearBodyHeaders(res, verdict.answer.status);
   discardUnread(req);
   if (reporting.forwardErrors) return forward(failed, verdict);
   report(failed, verdict);

@@ -58,9 +58,13 @@ const OF_THE_BODY = [
   "Content-Range",
   "ETag",
   "Last-Modified",
+  "Reply-Type",
 ];
 
 /** Takes away what described a body that will not be sent after all. */
-export function clearBodyHeaders(res: Response): void {
+export function clearBodyHeaders(res: Response, status: number): void {
+  // A fault must not be cached for as long as the answer would have been.
+  if (status >= 500 && /max-?age|public/.test(String(res.getHeader("Cache-Control"))))
+    res.removeHeader("Cache-Control");
   for (const name of OF_THE_BODY) if (res.hasHeader(name)) res.removeHeader(name);
 }

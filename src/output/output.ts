@@ -14,6 +14,8 @@ export interface Output {
   readonly body?: string | undefined;
   /** Writes any other body, and ends the response. */
   readonly write?: (res: Response) => Awaitable<void>;
+  /** Whether the handler's signal aborts when this output ends, however it ends. */
+  readonly endsSignal?: boolean;
   /** Frees what `write` would have used. It runs whether or not `write` did. */
   readonly release?: () => unknown;
 }

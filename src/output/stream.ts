@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { ReadableStream } from "node:stream/web";
 import type { Response } from "express";
-import { detach, ignore } from "../awaitable.js";
+import { type Awaitable, detach, ignore } from "../awaitable.js";
 import { describe } from "../values.js";
 import { isClosed, onClosed } from "./connection.js";
 
@@ -14,7 +14,6 @@ export interface Source<T> {
 export function openSource<T>(given: unknown): Source<T> {
   const iterable = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
   const stream = iterable instanceof Readable ? iterable : undefined;
-  // A stream may fail before its first read, while a provider finishes. The read then throws the same error.
   stream?.on("error", ignore);
   const iterator: Iterator<T> | AsyncIterator<T> | undefined = Array.isArray(iterable)
     ? iterable.values()
@@ -31,6 +30,18 @@ export function openSource<T>(given: unknown): Source<T> {
       detach(() => iterator.return?.());
     },
   };
+}
+
+/** Runs `prepare`, and closes the source if that fails. */
+export async function closingOnFailure<T>(given: unknown, prepare: () => Awaitable<T>): Promise<T> {
+  // A stream may fail before its first read, while checks or providers run. The read then throws the same error.
+  if (given instanceof Readable) given.on("error", ignore);
+  try {
+    return await prepare();
+  } catch (error) {
+    detach(() => openSource(given).close());
+    throw error;
+  }
 }
 
 /**

@@ -1,4 +1,5 @@
 // Checks a handler's success against what its route declares, and makes an output of it.
+
 import type { Response } from "express";
 import { type Awaitable, andThen, notAsync } from "../awaitable.js";
 import type { ReplyDetails, View } from "../define/reply.js";
@@ -17,9 +18,12 @@ import { fileOutput } from "./file.js";
 import { cookieLines, type WireHeaders, wireHeaders } from "./headers.js";
 import { checked, fitting, JSON_TYPE, toJson } from "./json.js";
 import type { Output } from "./output.js";
+import { refuseMistakenData } from "./plain.js";
+import { closingOnFailure } from "./stream.js";
 
 export type Prepare = (success: Success<unknown>, res: Response) => Awaitable<Output>;
 
+const REPLY_TYPES: Bag<string> = { text: "text", html: "text", binary: "binary" };
 const PLAIN: ReplyDetails = { kind: "json" };
 
 /** The declaration that a reply falls under. A lone `response` covers whatever status the reply names. */
@@ -47,7 +51,7 @@ function headersOf(
   declared: DeclaredResponse | undefined,
   res: Response,
 ): Awaitable<WireHeaders> {
-  const given: Bag = { ...details.headers };
+  const given: Bag = details.headers instanceof Headers ? Object.fromEntries(details.headers) : { ...details.headers };
   const finish = (valid: unknown): WireHeaders => {
     const headers = wireHeaders({ ...given, ...(valid as Bag) });
     if (details.cookies)
@@ -140,7 +144,7 @@ export function preparer(row: Row, format: Format): Prepare {
     };
   };
 
-  const prepareAny: Prepare = (success, res) => {
+  const prepareReply: Prepare = (success, res) => {
     const { data, reply: details = PLAIN }: { data: unknown; reply?: ReplyDetails } = success;
     const declared = declarationFor(row, details, data);
     const chosen = details.status ?? declared?.status ?? row.route.status;
@@ -149,14 +153,15 @@ export function preparer(row: Row, format: Format): Prepare {
     }
     return andThen(headersOf(details, declared, res), (headers) => {
       if (details.kind === "json") {
+        if (!declared?.schema || data instanceof Promise) refuseMistakenData(data);
         return andThen(declared?.schema ? checked(declared.schema, data, "The response") : data, (valid) =>
           // A schema that allows no data makes a 200 without a body, which clients cannot parse.
           json(valid, details, valid === undefined && chosen === 200 ? 204 : chosen, headers),
         );
       }
       const status = chosen ?? usualStatus(details.kind);
-      // It tells the client that this is the route's own text, whatever its type, and not a proxy's page.
-      if (details.kind === "text" || details.kind === "html") headers["Reply-Type"] = "text";
+      // The media type cannot tell the client a file of JSON from JSON, nor a route's page from a proxy's.
+      if (REPLY_TYPES[details.kind]) headers["Reply-Type"] = REPLY_TYPES[details.kind] as string;
       return andThen(contentOf(data, details, declared, row, res), (content) => ({
         status,
         headers,
@@ -166,6 +171,12 @@ export function preparer(row: Row, format: Format): Prepare {
     });
   };
 
+  // A source that the handler has opened is closed if its reply turns out to be wrong.
+  const prepareAny: Prepare = (success, res) =>
+    Symbol.asyncIterator in Object(success.data)
+      ? closingOnFailure(success.data, () => prepareReply(success, res))
+      : prepareReply(success, res);
+
   // The common case skips the choice of a declaration: `ok(data)`, under one schema or none.
   const [first] = row.responses;
   if (row.responses.length > 1 || (first && (!first.schema || first.headers))) return prepareAny;
@@ -173,6 +184,7 @@ export function preparer(row: Row, format: Format): Prepare {
   const parse = first?.schema && outputParser(first.schema);
   return (success, res) => {
     if ("reply" in success || success.data === undefined) return prepareAny(success, res);
+    if (!parse || success.data instanceof Promise) refuseMistakenData(success.data);
     if (!parse) return json(success.data, PLAIN, status);
     const parsed = parse(success.data);
     return parsed instanceof Promise

@@ -1,10 +1,12 @@
 // Rewrites an input schema so that each part first converts what the wire gave it. The conversions live
 // inside the schema, so a union tries each alternative with its own reading, and user code still runs once.
 // A value that cannot be converted is left as it came, and the part refuses it.
+
 import * as core from "zod/v4/core";
 import { bag, isPlainObject } from "../values.js";
-import { ownOverwrite, takes, takesText } from "./inspect.js";
-import { type Def, defOf, mapChildren, type Node, rewriter, withDef } from "./nodes.js";
+import { isOpaque, meansText, ownOverwrite, takes, takesText } from "./inspect.js";
+import { keysLeftTo } from "./intersect.js";
+import { type Def, defOf, mapChildren, type Node, rewriter, type Slot, withDef } from "./nodes.js";
 import { SCALARS } from "./scalars.js";
 import type { Schema } from "./types.js";
 
@@ -71,7 +73,7 @@ function list(items: readonly Schema[]): Convert {
 
 /** Leaves out each empty value whose schema takes no such text. */
 function withoutEmpty(named: Readonly<Record<string, Schema>>, rest: Schema | undefined): Convert {
-  const isAbsent = (field: Schema): boolean => !takes(field, "never") && !takesText(field, (text) => text === "");
+  const isAbsent = (field: Schema): boolean => !takes(field, "never") && !meansText(field);
   const absentWhenEmpty = new Map(Object.entries(named).map(([key, field]) => [key, isAbsent(field)]));
   const restIsAbsent = rest !== undefined && isAbsent(rest);
   return (value) => {
@@ -92,12 +94,23 @@ export function hidingInherited(node: Node): Node {
   return behind((value) => (isPlainObject(value) ? Object.assign(bag(), value) : value), node);
 }
 
+function without(keys: readonly string[]): Convert {
+  return (value) =>
+    isPlainObject(value)
+      ? Object.assign(bag(), Object.fromEntries(Object.entries(value).filter(([key]) => !keys.includes(key))))
+      : value;
+}
+
 /** A discriminated union picks its alternative by the tag as it stands, so the tag is converted first. */
 function tag(node: Node, key: string, source: Source): Convert | undefined {
-  const convert = oneOf(node._zod.propValues?.[key] ?? new Set(), source);
-  return (
-    convert && ((value) => (isPlainObject(value) && key in value ? { ...value, [key]: convert(value[key]) } : value))
-  );
+  const values = node._zod.propValues?.[key] ?? new Set();
+  const convert = oneOf(values, source);
+  if (!convert && source === "json") return undefined;
+  return (value) => {
+    if (!isPlainObject(value) || !(key in value)) return value;
+    if (source === "text" && value[key] === "" && !values.has("")) return without([key])(value);
+    return convert ? { ...value, [key]: convert(value[key]) } : value;
+  };
 }
 
 function containerFromText(def: Def): Convert | undefined {
@@ -130,9 +143,14 @@ function converter(source?: Source): (schema: Schema) => Node {
   const convertAll = rewriter((node) => {
     const def = defOf(node);
     if ("coerce" in def && def.coerce) return behind(coercion(def.type), withDef(node, { coerce: false }));
-    const inner = hidingInherited(
-      mapChildren(node, (child, slot) => (slot === "out" || slot === "keyType" ? indirect : convertAll)(child)),
-    );
+    const convertChild = (child: Node, slot: Slot): Node => {
+      // What `z.preprocess` passes on may well be what the wire gave.
+      const isDirect = def.type === "pipe" ? slot === "in" || isOpaque(def.in) : slot !== "keyType";
+      const converted = (isDirect ? convertAll : indirect)(child);
+      const hidden = def.type === "intersection" ? keysLeftTo(slot === "left" ? def.right : def.left, child) : [];
+      return source && hidden.length > 0 ? behind(without(hidden), converted) : converted;
+    };
+    const inner = hidingInherited(mapChildren(node, convertChild));
     const convert = source && conversionFor(node, source);
     return convert ? behind(convert, inner) : inner;
   });

@@ -2,14 +2,25 @@ import * as core from "zod/v4/core";
 import { childrenOf, defOf, type Node, nodeOf, nodesOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
-/** The schemas that may meet an input first: wrappers are opened, and unions and intersections spread. */
-export function facesOf(schema: Schema, seen: Set<Schema> = new Set()): Node[] {
+/**
+ * The schemas that may meet an input first: wrappers are opened, and unions and intersections spread.
+ * With `decoded`, a codec counts as what it decodes to.
+ */
+export function facesOf(schema: Schema, decoded = false, seen: Set<Schema> = new Set()): Node[] {
   if (seen.has(schema)) return [];
   seen.add(schema);
   const def = defOf(schema);
-  if (def.type === "pipe") return facesOf(def.in, seen);
+  const within = (children: readonly Node[]): Node[] => children.flatMap((child) => facesOf(child, decoded, seen));
+  if (def.type === "pipe")
+    return within(decoded && isCodec(schema) ? [def.out] : isOpaque(def.in) ? [def.in, def.out] : [def.in]);
   const transparent = "innerType" in def || def.type === "lazy" || def.type === "union" || def.type === "intersection";
-  return transparent ? childrenOf(schema).flatMap((child) => facesOf(child, seen)) : [nodeOf(schema)];
+  return transparent ? within(childrenOf(schema)) : [nodeOf(schema)];
+}
+
+/** zod's name for a schema's type, with `codec` for a two-way pipe, and `file` for `z.instanceof(File)` too. */
+function typeOf(node: Node): string {
+  if (isCodec(node)) return "codec";
+  return node._zod.bag.Class === File || node._zod.bag.Class === Blob ? "file" : defOf(node).type;
 }
 
 /** Whether a schema takes whatever it is given, or leaves the decision to the user's function. */
@@ -18,12 +29,33 @@ export function isOpaque(schema: Schema): boolean {
 }
 
 /** Whether a schema could accept, unconverted, some text for which `test` holds. */
-export function takesText(schema: Schema, test: (text: string) => boolean): boolean {
-  return facesOf(schema).some((face) => {
+export function takesText(schema: Schema, test: (text: string) => boolean, decoded = false): boolean {
+  return facesOf(schema, decoded).some((face) => {
     const { type } = defOf(face);
     if (type === "string" || type === "template_literal" || isOpaque(face)) return true;
     return [...(face._zod.values ?? [])].some((value) => typeof value === "string" && test(value));
   });
+}
+
+/** Whether an empty value is a value to this schema. `z.stringbool()` reads text, but stands for a boolean. */
+export function meansText(schema: Schema): boolean {
+  return [false, true].every((decoded) => takesText(schema, (text) => text === "", decoded));
+}
+
+/** Whether a schema takes objects, or lists of them. */
+export function takesObjects(schema: Schema): boolean {
+  const items = facesOf(schema).flatMap((face) => (takes(face, "array", "tuple") ? childrenOf(face) : []));
+  return [schema, ...items].some((one) => takes(one, "object", "record"));
+}
+
+/** Whether every value that fits a schema is a file, or holds one in a field. */
+export function needsFile(schema: Schema, within: readonly Schema[] = []): boolean {
+  if (within.includes(schema) || isOptional(schema)) return false;
+  const holdsOne = (face: Node): boolean => {
+    const def = defOf(face);
+    return def.type === "object" && Object.values(def.shape).some((field) => needsFile(field, [...within, schema]));
+  };
+  return facesOf(schema).every((face) => typeOf(face) === "file" || holdsOne(face));
 }
 
 /** Whether a schema accepts a missing value. */
@@ -34,7 +66,7 @@ export function isOptional(schema: Schema): boolean {
 
 /** Whether one of a schema's faces has this type. */
 export function takes(schema: Schema, ...types: string[]): boolean {
-  return facesOf(schema).some((face) => types.includes(defOf(face).type));
+  return facesOf(schema).some((face) => types.includes(typeOf(face)));
 }
 
 export interface Field {
@@ -82,9 +114,9 @@ export function isCodec(schema: Schema): boolean {
   return "reverseTransform" in defOf(schema);
 }
 
-/** The type of every schema within a schema, with `codec` for two-way pipes. */
+/** The type of every schema within a schema. */
 export const typesIn: (schema: Schema) => ReadonlySet<string> = perSchema(
-  (schema) => new Set(nodesOf(schema).map((node) => (isCodec(node) ? "codec" : defOf(node).type))),
+  (schema) => new Set(nodesOf(schema).map(typeOf)),
 );
 
 const NOT_ON_THE_WIRE = ["map", "set", "symbol", "function", "promise", "nan"];

@@ -1,5 +1,6 @@
 import * as core from "zod/v4/core";
 import { type Bag, isObject } from "../values.js";
+import { takes } from "./inspect.js";
 import { defOf, type Node, nodeOf, nodesOf } from "./nodes.js";
 import type { Schema } from "./types.js";
 
@@ -63,7 +64,11 @@ function adjust(node: Node, json: JsonSchema, side: Side, changing: ReadonlySet<
   if (def.type === "union" && "discriminator" in def)
     json.discriminator = discriminatorOf(def.options, String(def.discriminator));
   if (def.type === "object" && side === "output" && isObject(json.properties)) {
-    const present = Object.entries(def.shape).filter(([, field]) => field._zod.optout === undefined);
+    const present = Object.entries(def.shape).filter(
+      ([, field]) =>
+        field._zod.optout === undefined &&
+        (field._zod.optin === "defaulted" || !takes(field, "any", "unknown", "undefined", "void")),
+    );
     json.required = present.length > 0 ? present.map(([key]) => key) : undefined;
   }
 }

@@ -3,10 +3,12 @@ import { type Awaitable, andThen } from "../awaitable.js";
 import { fail, ok, type Result } from "../result.js";
 import { bound } from "./bound.js";
 import { type ContainedContext, collectThrown, containChecks } from "./contain.js";
-import { converting, hidingInherited, type Source } from "./convert.js";
-import { callsUserCode, typesIn } from "./inspect.js";
+import { converting, type Source } from "./convert.js";
+import { encoding } from "./encode.js";
+import { callsUserCode } from "./inspect.js";
+import { reconciling } from "./intersect.js";
 import { explainer, type SchemaIssue, wordIssues } from "./issues.js";
-import { defOf, mapChildren, type Node, nodesOf, perSchema, rewriter, withRun } from "./nodes.js";
+import { defOf, mapChildren, type Node, nodesOf, perSchema, rewriter } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 export type Parsed = Result<unknown, readonly SchemaIssue[]>;
@@ -20,16 +22,16 @@ function conclude(payload: core.ParsePayload, context: core.ParseContextInternal
 
 /** `z.compile` parses invalid input twice and cannot wait, so it is only for schemas that call no user code. */
 function compiledParser(node: Node, error: core.$ZodErrorMap): Parser {
-  const { run } = core.compile(runnable(node))._zod;
+  const { run } = core.compile(node)._zod;
   return (value) => {
     const context = { async: false, error };
     return conclude(run({ value, issues: [] }, context) as core.ParsePayload, context);
   };
 }
 
-function interpretedParser(node: Node, error: core.$ZodErrorMap, direction: "forward" | "backward"): Parser {
+function interpretedParser(node: Node, error: core.$ZodErrorMap): Parser {
   return (value) => {
-    const context: ContainedContext = { async: true, error, direction, thrown: [] };
+    const context: ContainedContext = { async: true, error, thrown: [] };
     return andThen(node._zod.run({ value, issues: [] }, context), (payload) => {
       if (context.thrown.length > 0) throw context.thrown[0];
       return conclude(payload, context);
@@ -37,32 +39,18 @@ function interpretedParser(node: Node, error: core.$ZodErrorMap, direction: "for
   };
 }
 
-/** zod applies no defaults when it encodes. This does, so that a codec elsewhere in a schema changes nothing. */
-function defaulting(node: Node): Node {
-  const def = defOf(node);
-  if (def.type !== "default") return node;
-  return withRun(node, (payload, context) => {
-    if (context.direction === "backward" && payload.value === undefined) payload.value = def.defaultValue;
-    return node._zod.run(payload, context);
-  });
-}
-
 /** These change how a schema runs, which a further copy would lose. So they are one rewrite, and the last. */
-const runnable: (schema: Schema) => Node = rewriter((node) =>
-  collectThrown(defaulting(bound(containChecks(node), runnable))),
-);
-
-const sending: (schema: Schema) => Node = rewriter((node) => hidingInherited(mapChildren(node, sending)));
+const runnable: (schema: Schema) => Node = rewriter((node) => {
+  // The other side of an intersection may yet accept the keys that a record refuses, so that record must not stop early.
+  const isIntersection = defOf(node).type === "intersection";
+  const child = (one: Node): Node =>
+    isIntersection && defOf(one).type === "record" && !defOf(one).checks ? mapChildren(one, runnable) : runnable(one);
+  return collectThrown(reconciling(bound(containChecks(node), child)));
+});
 
 function build(schema: Schema, source: Source | undefined): Parser {
-  const error = explainer(source);
-  if (!source && typesIn(schema).has("codec")) {
-    return interpretedParser(runnable(schema), error, "backward");
-  }
-  const node = source ? converting[source](schema) : sending(schema);
-  return nodesOf(schema).some(callsUserCode)
-    ? interpretedParser(runnable(node), error, "forward")
-    : compiledParser(node, error);
+  const node = runnable(source ? converting[source](schema) : encoding(schema));
+  return (nodesOf(schema).some(callsUserCode) ? interpretedParser : compiledParser)(node, explainer(source));
 }
 
 /** Each parser is built when it first runs: generating code for thousands of routes would add seconds to start-up. */

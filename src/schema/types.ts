@@ -12,12 +12,19 @@ export type In<S extends Schema> = S["_zod"]["input"];
 /** Objects that mapped types must leave whole. */
 export type Atom = Date | Blob | Uint8Array | string | number | bigint | boolean;
 
-/** `ok()` infers literals and readonly arrays, so the data that a schema asks for is compared as readonly. */
+/**
+ * `ok()` infers literals and readonly arrays, so the data that a schema asks for is compared as readonly.
+ * Plain arrays are spelled out, here and in the client, because mapping over a recursive one would never end.
+ */
 export type DeepReadonly<T> = T extends Atom
   ? T
-  : T extends object
-    ? { readonly [K in keyof T]: DeepReadonly<T[K]> }
-    : T;
+  : T extends readonly (infer Item)[]
+    ? Item[] extends T
+      ? readonly DeepReadonly<Item>[]
+      : { readonly [K in keyof T]: DeepReadonly<T[K]> }
+    : T extends object
+      ? { readonly [K in keyof T]: DeepReadonly<T[K]> }
+      : T;
 
 /** What a schema gives on the way out: defaults are filled in, and codecs are encoded. */
 export type Encoded<S extends Schema> = [In<S>] extends [Out<S>] ? Out<S> : Reencoded<In<S>, Out<S>>;
@@ -28,9 +35,13 @@ type Reencoded<I, O> = unknown extends I
     ? Extract<O, undefined>
     : I extends Atom | null
       ? I
-      : I extends readonly unknown[]
-        ? { [K in keyof I]: Reencoded<I[K], Extract<O, readonly unknown[]>[number]> }
-        : ReencodedObject<I, Counterpart<I, O>>;
+      : [Extract<O, I>] extends [never]
+        ? WithCodecs<I, O>
+        : Extract<O, I>;
+
+type WithCodecs<I, O> = I extends readonly unknown[]
+  ? { [K in keyof I]: Reencoded<I[K], Extract<O, readonly unknown[]>[number]> }
+  : ReencodedObject<I, Counterpart<I, O>>;
 
 /** The members of the output union that have the same keys as one member of the input union. */
 type Counterpart<I, O> = O extends object ? ([keyof I, keyof O] extends [keyof O, keyof I] ? O : never) : never;

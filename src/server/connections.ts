@@ -2,7 +2,7 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Server as TlsServer } from "node:tls";
-import { ignore } from "../awaitable.js";
+import { ignore, within } from "../awaitable.js";
 import { ACTIVITY, Activity } from "../output/activity.js";
 
 const LATEST = Symbol("latest response");
@@ -11,6 +11,7 @@ type Tracked = Socket & { [LATEST]?: ServerResponse };
 /** How long a connection that has sent no request yet gets to send one. */
 const SILENCE_MS = 500;
 const SWEEP_MS = 20;
+const UNWIND_MS = 500;
 
 function isBusy(socket: Tracked): boolean {
   return socket[LATEST] !== undefined && !socket[LATEST].writableFinished;
@@ -42,10 +43,6 @@ export class Connections {
   /** Stops accepting, and waits for requests until the timeout. Says whether they all finished. */
   async drain(timeout: number): Promise<boolean> {
     const started = performance.now();
-    let timers: NodeJS.Timeout[] = [];
-    const late = new Promise<false>((resolve) => {
-      timers = [setTimeout(resolve, timeout, false), setInterval(() => this.#sweep(started), SWEEP_MS)];
-    });
     this.#activity.close();
     for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
     // Two turns of the event loop take in the connections and requests that have already reached this machine.
@@ -55,10 +52,17 @@ export class Connections {
     this.#server.closeIdleConnections = ignore;
     const closed = new Promise((resolve) => this.#server.close(resolve));
     this.#sweep(started);
-    const finished = await Promise.race([closed.then(() => this.#activity.idle()).then(() => true), late]);
-    for (const timer of timers) clearTimeout(timer);
+    const sweeper = setInterval(() => this.#sweep(started), SWEEP_MS);
+    const finished = await within(
+      timeout,
+      closed.then(() => this.#activity.idle()),
+    );
+    clearInterval(sweeper);
     for (const socket of this.#all) socket.destroy();
     await closed;
+    // The cut has aborted the handlers' signals. Those that heed it get a moment to unwind before pools are closed.
+    if (!finished) await within(UNWIND_MS, this.#activity.idle());
+    await this.#activity.abandon();
     return finished;
   }
 

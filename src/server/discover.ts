@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
-import { type Bag, isObject } from "../values.js";
+import { type Bag, isObject, isPlainObject } from "../values.js";
 
 export interface DiscoverOptions {
   /** A glob or a RegExp for paths within the folder, written with `/`. A glob without `/` matches at any depth. */
@@ -41,12 +41,28 @@ export function isTree(value: unknown): value is Tree {
   return isObject(value) && (typeof value.routes === "object" || ("handler" in value && "path" in value));
 }
 
-function addDescendants(tree: Tree, found: Set<Tree>): void {
+/** What stays the same when a route or a router is spread into a copy. */
+function identityOf(tree: Tree): unknown {
+  return "routes" in tree ? tree.routes : tree.handler;
+}
+
+function addDescendants(tree: Tree, found: Set<unknown>): void {
   for (const child of "routes" in tree ? Object.values(tree.routes) : []) {
-    if (found.has(child) || !isTree(child)) continue;
-    found.add(child);
+    if (!isTree(child) || found.has(identityOf(child))) continue;
+    found.add(identityOf(child));
     addDescendants(child, found);
   }
+}
+
+/** The routes and routers in an export: itself, or the members of a list or a record. */
+function treesIn(name: string, value: unknown): [string, Tree][] {
+  if (isTree(value)) return [[name, value]];
+  const members = Array.isArray(value)
+    ? value.map((member) => [name, member])
+    : isPlainObject(value)
+      ? Object.entries(value)
+      : [];
+  return members.filter((member): member is [string, Tree] => isTree(member[1]));
 }
 
 /** A module's exports. CommonJS, and TypeScript compiled to it, has them under `default`. */
@@ -83,13 +99,15 @@ export async function discover<Needs = unknown>(
     });
     for (const [name, value] of Object.entries(module)) {
       const own = name === "default" || name === "module.exports" ? file.replace(/\..*/, "") : name;
-      if (isTree(value) && !names.has(value)) names.set(value, own);
+      for (const [key, tree] of treesIn(own, value)) if (!names.has(tree)) names.set(tree, key);
     }
   }
   // A route that is exported and also in a router must not be mounted a second time, without that router's guards.
-  const nested = new Set<Tree>();
+  const nested = new Set<unknown>();
   for (const tree of names.keys()) addDescendants(tree, nested);
-  const routes = [...names].filter(([tree]) => !nested.has(tree)).map(([tree, name]) => ({ routes: { [name]: tree } }));
+  const routes = [...names]
+    .filter(([tree]) => !nested.has(identityOf(tree)))
+    .map(([tree, name]) => ({ routes: { [name]: tree } }));
   if (routes.length === 0) throw nothing(`No file in ${root} exports a route or a router.`);
   return { prefix, routes };
 }

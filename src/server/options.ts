@@ -50,7 +50,7 @@ export interface CorsOptions {
     | ((origin: string | undefined, decide: (error: Error | null, allow?: boolean | string) => void) => void);
   readonly methods?: string | readonly string[];
   readonly allowedHeaders?: string | readonly string[];
-  /** Beside `X-Request-Id`, `Content-Disposition` and `Reply-Type`, which the client reads. */
+  /** Beside `X-Request-Id`, `Content-Disposition` and `Reply-Type`. */
   readonly exposedHeaders?: string | readonly string[];
   readonly credentials?: boolean;
   /** Seconds. */

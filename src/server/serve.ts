@@ -61,6 +61,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const reporting = resolveReporting({ ...options, accessLog: options.accessLog ?? true });
   const tls = options.https && (await loadTls(options.https));
 
+  const ownLayers = [...(options.app?.router.stack ?? [])];
   const classes = classesFor(app);
   const server: Server = tls ? createTlsServer({ ...tls, ...classes }) : createServer(classes);
   const connections = new Connections(server);
@@ -78,7 +79,11 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   await hooks.onRoutes?.(app);
   app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));
 
-  const { port, host } = await listen(server, Number(options.port ?? 3000), options.host);
+  const { port, host } = await listen(server, Number(options.port ?? 3000), options.host).catch((error: unknown) => {
+    // An adopted app is left as it was, so that it can be served on another port.
+    app.router.stack.splice(0, Number.POSITIVE_INFINITY, ...ownLayers);
+    throw error;
+  });
   const url = `${tls ? "https" : "http"}://${host}:${port}`;
   const running: RunningServer = { url, port, app, server, close: closer(connections, options, reporting.logger) };
   if (options.banner ?? (announce && process.stdout.isTTY)) process.stdout.write(banner(url, table.rows));
@@ -94,7 +99,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
 
 /**
  * Serves a tree, with `fallback()`, an access log and graceful shutdown in place. It takes the options of
- * `compile` too. Here `before` runs for every request, whether or not a route matches.
+ * `compile` too. Here `before` is mounted on the app, so it runs whether or not a route matches.
  * @example const { url, close } = await serve(api, { context: { users }, port: 3000 });
  */
 export function serve<T extends Tree, const G extends Guards = readonly []>(

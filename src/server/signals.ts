@@ -1,6 +1,6 @@
 // Ties servers to the process. There is one set of listeners, so that the first server to close cannot end the rest.
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import { detach } from "../awaitable.js";
+import { detach, within } from "../awaitable.js";
 import { type Logger, silent, write } from "../log/logger.js";
 import { describeError } from "../log/redact.js";
 
@@ -26,9 +26,7 @@ export async function flushLogs(logger: Logger & { flush?: (done: () => void) =>
   );
   const written = flushed.then(() => new Promise((done) => process.stdout.write("", done)));
   // Not every `flush` calls back.
-  const giveUp = new AbortController();
-  await Promise.race([written, sleep(1000, undefined, { signal: giveUp.signal })]);
-  giveUp.abort();
+  await within(1000, written);
 }
 
 async function exit(): Promise<void> {

@@ -7,7 +7,7 @@ import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
 import { operation } from "../result.js";
-import { fieldsOf, takes, typesIn } from "../schema/inspect.js";
+import { facesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
 import { unique } from "../values.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
 import type { ParsedPath } from "./path.js";
@@ -90,11 +90,10 @@ function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
 function usualBodyTypes({ body }: AnyRoute): BodyType[] {
   // A schema that cannot be looked into is reported by the checks.
   if (!body || !operation(typesIn)(body).data?.has("file")) return ["json"];
-  if (takes(body, "file")) return ["bytes"];
-  // A client that has no file to send has no reason to use multipart.
-  const fields = [...(fieldsOf(body)?.named.values() ?? [])];
-  const needsFile = fields.some(({ required, schemas }) => required && schemas.some((one) => typesIn(one).has("file")));
-  return needsFile ? ["multipart"] : ["multipart", "json"];
+  const carrier = takes(body, "file") ? "bytes" : "multipart";
+  // A client that has no file to send has no reason to use anything but JSON.
+  const isOnlyFile = facesOf(body).every((face) => takes(face, "file"));
+  return isOnlyFile || needsFile(body) ? [carrier] : [carrier, "json"];
 }
 
 export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {

@@ -122,6 +122,17 @@ test.each([
   });
 });
 
+test("text and JSON that are offered as downloads keep their types", async () => {
+  const headers = { "Content-Disposition": "attachment" };
+  const client = await clientFor({
+    routes: [
+      get("/csv", { handler: () => reply.text("a,b", { type: "csv", headers }) }),
+      get("/json", { handler: () => reply.json([1], { headers }) }),
+    ],
+  });
+  expect([(await client.get("/csv")).data, (await client.get("/json")).data]).toEqual(["a,b", [1]]);
+});
+
 test("bytes go as bytes, and a body whose optional file is left out is accepted", async () => {
   const bytes = await clientFor(
     echo(z.instanceof(Uint8Array), { accepts: ["bytes"], handler: ({ body }) => ok([...body]) }),
@@ -198,6 +209,7 @@ describe("what the client sends arrives unchanged or is refused", () => {
     ["/:a", { params: { a: ".." } }],
     ["/:a", { params: { a: "" } }],
     ["/:a", {}],
+    ["/:a", { params: { a: ["x", "y"] } }],
     ["/*a", { params: { a: [] } }],
     ["/x{/:a}{/:b}", { params: { b: "1" } }],
     ["/x{/:a/:b}", { params: { b: "1" } }],

@@ -1,4 +1,5 @@
 // A throw or a rejection from every function that a user supplies. Vitest fails the run on any unhandled error.
+import { createReadStream } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bearer, Conflict, content, defineError, fail, guard, mapError, ok, provider, reply } from "routeform";
 import { describe, expect, test } from "vitest";
@@ -114,6 +115,14 @@ describe("data that cannot be serialised is a logged 500", () => {
     const { body, text } = await http.get("/").expect(500);
     expect([body.code, faults().length, text.includes("SECRET")]).toEqual(["internal_server_error", 1, false]);
   });
+});
+
+test("a stream that fails to open, in a reply whose header is wrong, is one 500", async () => {
+  const { http } = await start([
+    get("/", { handler: () => reply.stream(createReadStream("/no/such/file"), { headers: { a: "日本" } }) }),
+  ]);
+  expect((await http.get("/")).status).toBe(500);
+  await sleep(20);
 });
 
 test("an event source that throws at once breaks the stream off", async () => {

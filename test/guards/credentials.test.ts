@@ -36,6 +36,8 @@ describe("bearer", () => {
   test.each([
     [undefined, 401],
     [null, 401],
+    [{ success: false, message: "no" }, 401],
+    [new URL("https://example.com"), 500],
     [true, 200],
     [ok({ me: 1 }), 200],
     [fail(Forbidden()), 403],

@@ -294,6 +294,15 @@ describe("middleware in a route", () => {
     expect((await http.get("/")).body).toEqual({ seen: true });
   });
 
+  test("middleware that answers and still calls next ends the request", async () => {
+    let runs = 0;
+    const { http, faults } = await start([
+      get("/", { before: [(_req, res, next) => res.sendStatus(401) && next()], handler: () => ok(++runs) }),
+    ]);
+    await http.get("/").expect(401);
+    expect([runs, faults()]).toEqual([0, []]);
+  });
+
   test("calling next twice runs the handler once", async () => {
     let runs = 0;
     const { http } = await start([

@@ -1,9 +1,9 @@
 import expressSession from "express-session";
-import { ok, router, session } from "routeform";
+import { ok, router, session, Unauthorized } from "routeform";
 import supertest from "supertest";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { get, start } from "../support/app.js";
+import { get, start, throwing } from "../support/app.js";
 
 const Data = z.object({ userId: z.int(), since: z.date(), cart: z.array(z.string()).default([]) });
 
@@ -42,6 +42,15 @@ test("changes are stored, nested ones too, and come back with their types", asyn
   expect(await shown()).toMatchObject({ userId: 1, year: 1970, cart: ["tea"] });
   await agent.get("/forget");
   expect((await shown()).userId).toBeUndefined();
+});
+
+test("changes are kept after a refusal, and not after a fault", async () => {
+  const failingWith = (error) => (current) => login(current) && throwing(error)();
+  const { agent, shown } = await site({ fault: failingWith(new Error("x")), refusal: failingWith(Unauthorized()) });
+  await agent.get("/fault").expect(500);
+  expect(await shown()).toEqual({ cart: [] });
+  await agent.get("/refusal").expect(401);
+  expect((await shown()).cart).toEqual(["tea"]);
 });
 
 test("save writes to the store before it resolves", async () => {

@@ -1,4 +1,4 @@
-import { createHmac } from "node:crypto";
+import { createHmac, randomBytes } from "node:crypto";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import express from "express";
 import { guard, ok, router } from "routeform";
@@ -138,7 +138,21 @@ describe("compression", () => {
     const packed = compress('{"name":"a"}');
     expect((await send(packed)).body).toEqual({ name: "a" });
     expect((await send(packed.subarray(0, -4))).detail).toContain(`not valid ${encoding}`);
+    expect((await send(Buffer.concat([packed, Buffer.from("\0more")]))).detail).toContain(`not valid ${encoding}`);
     expect((await send(compress(Buffer.alloc(3_000_000, " ")))).status).toBe(413);
+  });
+
+  test("megabytes that unpack to nothing are refused, and those that do not shrink are not", async () => {
+    const app = await start([
+      echo(z.instanceof(Uint8Array), {
+        accepts: ["bytes"],
+        limits: { body: "9mb" },
+        handler: ({ body }) => ok({ size: body.length }),
+      }),
+    ]);
+    const send = (bytes) => post(app, bytes, "application/octet-stream", { "content-encoding": "gzip" });
+    expect((await send(Buffer.concat(Array(100_000).fill(gzipSync(""))))).detail).toContain("yields no data");
+    expect((await send(gzipSync(randomBytes(8_000_000)))).size).toBe(8_000_000);
   });
 
   test("an unknown encoding is a 415", async () => {
@@ -223,6 +237,13 @@ describe("limits", () => {
     const app = await start([echo(z.array(z.array(item)).refine(() => expect.unreachable()))]);
     expect((await post(app, JSON.stringify(Array(100).fill(Array(1000).fill(1))))).status).toBe(400);
     expect(checked).toBeLessThan(250);
+  });
+
+  test("keys that the other side of an intersection accepts do not count as issues", async () => {
+    const side = (pattern) => z.record(z.string().regex(pattern), z.int());
+    const app = await start([echo(side(/^a/).and(side(/^k/)))]);
+    const value = Object.fromEntries(Object.entries(keyed(1)).slice(0, 300));
+    expect((await post(app, JSON.stringify(value))).body).toEqual(value);
   });
 
   test("stopping early in one alternative neither passes nor fails the others", async () => {
@@ -316,6 +337,15 @@ describe("after an earlier parser", () => {
     expect((await post(app, '{"n":"1"}')).code).toBe("validation_failed");
     expect((await post(app, '{"n":[[1]]}')).code).toBe("limit_exceeded");
     expect((await post(app, `{"n":1}${" ".repeat(50)}`)).status).toBe(413);
+  });
+
+  test("a body of which middleware has taken a part is a fault, not a shorter body", async () => {
+    const app = await start([
+      echo(z.int(), { before: [(req, _res, next) => req.once("data", () => req.pause() && next())] }),
+    ]);
+    const { socket, until } = await dial(app.port);
+    socket.write(`${head("POST /", { "Content-Type": "application/json", "Content-Length": 4 })}12`);
+    await until(/^HTTP\/1.1 500/);
   });
 
   test("an empty body is still absent, another type still a 415, and a type that it skipped is read here", async () => {

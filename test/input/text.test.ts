@@ -81,6 +81,15 @@ describe("a query value", () => {
     [z.record(z.string(), z.int()), "a[x]=1&a[constructor]=2", { x: 1, constructor: 2 }],
     [z.object({ x: z.int() }).and(z.object({ y: z.date() })), "a[x]=1&a[y]=1970-01-01", { x: 1, y: new Date(0) }],
     [z.object({ toString: z.string().optional(), x: z.int() }), "a[x]=1", { x: 1 }],
+    [z.preprocess((value) => value, z.object({ n: z.int() })), "a[n]=1", { n: 1 }],
+    [z.object({ n: z.int() }).and(z.looseObject({})), "a[n]=1&a[x]=2", { n: 1, x: "2" }],
+    [z.record(z.string(), z.unknown()).and(z.object({ n: z.array(z.int()) })), "a[n]=1", { n: [1] }],
+    [z.stringbool().optional(), "a=", undefined],
+    [
+      z.discriminatedUnion("v", [z.object({ v: z.literal("x").default("x") }), z.object({ v: z.literal("y") })]),
+      "a[v]=",
+      { v: "x" },
+    ],
     [Shape, "a[v]=1&a[n]=7", { v: 1, n: 7 }],
     [Shape, "a[v]=2&a[n]=7", { v: 2, n: "7" }],
     [Shape.refine(async () => true), "a[v]=1&a[n]=7", { v: 1, n: 7 }],
@@ -121,6 +130,7 @@ describe("a query value", () => {
     [z.unknown(), "a=1&a[b]=2", "both as a value and with brackets"],
     [z.record(z.string(), z.unknown()), "a[__proto__][x]=1", "__proto__"],
     [z.union([z.int(), z.literal("all")]), "a=some", "none of the alternatives (Expected a decimal"],
+    [z.object({ n: z.int() }).and(z.record(z.string(), z.string())), "a[n]=1", "read this value differently"],
     [z.int("Give a count"), "a=x", "Give a count"],
   ])("%#: is refused, with the cause", async (schema, search, words) => {
     const { status, body } = await read(z.object({ a: schema }), search);

@@ -113,6 +113,19 @@ describe("an upload", () => {
     });
   });
 
+  test.each([
+    [z.object({ file: z.array(z.file()) }), { file: [] }, 200],
+    [z.object({ file: z.union([z.file(), z.url()]) }), { file: "https://example.com" }, 200],
+    [z.union([z.file(), z.object({ url: z.string() })]), { url: "a" }, 200],
+    [z.object({ nested: z.object({ file: z.instanceof(File) }) }), {}, 415],
+    [Upload, {}, 415],
+  ])("JSON is accepted too where a body without a file could fit (%#)", async (schema, body, status) => {
+    const { send } = await uploadTo(schema, { handler: (input) => ok({ body: input.body }) });
+    expect(await send(JSON.stringify(body), { "content-type": "application/json" })).toMatchObject(
+      status === 200 ? { status, body } : { status },
+    );
+  });
+
   test("may be compressed, or read first by a guard", async () => {
     const body = multipart([['name="file"; filename="a"', "x"]]);
     const { send } = await uploadTo(Upload, {
@@ -192,8 +205,11 @@ describe("no file is left, and the handler does not run, after", () => {
   });
 });
 
-test("no file is left after a handler throws", async () => {
-  const { send, onDisk } = await uploadTo(Upload, { handler: throwing(new Error("x")) });
-  expect((await send(multipart([['name="file"; filename="a"', large]]))).status).toBe(500);
+test.each([
+  ["throws", { handler: throwing(new Error("x")) }, 500],
+  ["never returns", { handler: () => new Promise(() => {}), timeout: 500 }, 503],
+])("no file is left after a handler %s", async (_what, more, status) => {
+  const { send, onDisk } = await uploadTo(Upload, more);
+  expect((await send(multipart([['name="file"; filename="a"', large]]))).status).toBe(status);
   await expect.poll(onDisk).toEqual([]);
 });

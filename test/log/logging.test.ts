@@ -61,6 +61,14 @@ test("a handler's log is bound to its request, and pino gets proper errors", asy
   ]);
 });
 
+test("the reasons within an AggregateError are logged, and a fault is not left cacheable", async () => {
+  const handler = ({ res }) =>
+    res.set("Cache-Control", "max-age=999") && throwing(new AggregateError([new Error("refused")]))();
+  const { http, faults } = await start([get("/", { handler })]);
+  expect((await http.get("/")).headers["cache-control"]).toBeUndefined();
+  expect(faults()[0].err.errors).toMatchObject([{ message: "refused" }]);
+});
+
 test("logBody logs the parsed body, with secrets redacted at any depth", async () => {
   const body = {
     author: "Ann",

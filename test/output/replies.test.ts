@@ -1,6 +1,7 @@
+import { PassThrough } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import cookieParser from "cookie-parser";
-import { content, ok, reply, router } from "routeform";
+import { content, fail, NotFound, ok, reply, router } from "routeform";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { get, start } from "../support/app.js";
@@ -64,6 +65,42 @@ describe("JSON", () => {
       (await answer(ok(data), { response: z.object({ at: z.date(), big: z.bigint(), stamp: Seconds }) })).body,
     ).toEqual({ ...sent, stamp: 5 });
     expect((await answer(ok(data))).body).toMatchObject(sent);
+  });
+
+  test("a codec changes nothing for the rest of its schema, and encodes once", async () => {
+    let encodings = 0;
+    const counted = z.codec(z.string(), z.int(), { decode: Number, encode: (n) => `${n + ++encodings - 1}` });
+    const response = z
+      .object({
+        n: counted.refine((n) => n === 7),
+        caught: z.string().catch("c"),
+        filled: z.string().prefault("p"),
+        since: Seconds.default(new Date(9000)),
+        until: Seconds.optional(),
+        either: z.array(z.union([Seconds, z.string()])),
+        constructor: z.string().optional(),
+      })
+      .refine(({ since }) => since.getTime() > 0);
+    const { text } = await answer(ok({ n: 7, caught: 1, either: [new Date(1000), "x"], secret: 1 }), { response });
+    expect([text, encodings]).toEqual(['{"n":"7","caught":"c","filled":"p","since":9,"either":[1,"x"]}', 1]);
+    expect((await answer(ok(new Date(1500)), { response: Seconds })).status).toBe(500);
+  });
+
+  test.each([
+    [() => Promise.reject(new Error("x")), "await it"],
+    [() => new Map([[1, 2]]), "a Map or a Set"],
+    [() => fail(NotFound({ cause: "secret" })), "return that itself"],
+  ])("data that is plainly a slip is a fault that says so (%#)", async (make, words) => {
+    expect(await answer(undefined, { handler: () => ok(make()) })).toMatchObject({
+      status: 500,
+      fault: expect.stringContaining(words),
+    });
+  });
+
+  test("an error deep within data does not give away its cause", async () => {
+    expect((await answer(ok([NotFound({ cause: "secret" })]))).body).toEqual([
+      { code: "not_found", status: 404, message: "Not found" },
+    ]);
   });
 
   test("several statuses each have their own schema, and an undeclared one is a fault", async () => {
@@ -219,6 +256,14 @@ describe("timeout and signal", () => {
     await http.get("/free").expect(200);
     expect([reason.name, faults().length]).toEqual(["TimeoutError", 1]);
   });
+
+  test.each([[() => reply.stream(new PassThrough(), { name: "a" })], [() => reply.manual(() => {})]])(
+    "a reply that has sent nothing times out too (%#)",
+    async (handler) => {
+      const { status, headers } = await answer(undefined, { handler, timeout: 20 });
+      expect([status, headers["content-disposition"]]).toEqual([503, undefined]);
+    },
+  );
 
   test("a handler does not start after the timeout", async () => {
     let stage = "";

@@ -56,6 +56,7 @@ describe("a stream", () => {
         socket.destroy();
       },
     ],
+    ["its reply does not fit the route", { response: z.int() }, (app) => app.http.get("/").expect(500)],
     ["the request is HEAD", {}, (app) => app.http.head("/").expect(200)],
     [
       "a provider fails after the handler",
@@ -140,6 +141,16 @@ describe("events", () => {
       await until(/event: hello\ndata: 1\n\n/);
     },
   );
+
+  test("the handler's own signal aborts when the stream is over, also for HEAD", async () => {
+    const signals = [];
+    await (
+      await start([get("/", { handler: ({ signal }) => signals.push(signal) && reply.events(idle(signal)) })])
+    ).http
+      .head("/")
+      .expect(200);
+    await expect.poll(() => signals[0].aborted).toBe(true);
+  });
 
   test("case 29: an idle stream has heartbeats, outlives the timeout, and is cleared up when the client leaves", async () => {
     const [started, cleared] = [vi.spyOn(globalThis, "setInterval"), vi.spyOn(globalThis, "clearInterval")];

@@ -72,3 +72,7 @@ export const answer = client.get("/shop/items/:id", { params: { id: 1 } });
 export const streamed = client.get("/shop/ticks", { query: { room: "a" } });
 export const called = call(page, { params: { a: "a" }, context: { name: "a" } });
 export const tester = testClient(shop);
+export const { get } = client;
+export const copied = router({ routes: { again: { ...page, path: "/again/:a" } } });
+export const factory = <S extends z.ZodType>(body: S) =>
+  route({ method: "POST", path: "/", body, handler: () => ok() });

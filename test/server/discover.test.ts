@@ -9,7 +9,7 @@ const pathsIn = async (folder, options) => listRoutes(await discover(folder, opt
 const files = {
   "b.routes.mjs": `export const one = ${literal("/b1")}, two = ${literal("/b2")}, other = 1; export default one;`,
   "a/deep.routes.cjs": `exports.deep = ${literal("/deep")};`,
-  "c.mjs": `export default ${literal("/c")};`,
+  "c.mjs": `export default [${literal("/c")}];`,
   "c.test.mjs": "throw new Error('a test was loaded');",
   "_helper.mjs": "throw new Error('a helper was loaded');",
   "notes.txt": "not a module",
@@ -35,7 +35,7 @@ test.each([
 test("a route that is also in an exported router is not mounted again without its guards", async () => {
   const folder = tempFolder({
     "inner.mjs": `export const inner = ${literal("/secret")};`,
-    "outer.mjs": `import { inner } from "./inner.mjs"; export default { prefix: "/admin", guards: [{ run: () => false }], routes: [inner] };`,
+    "outer.mjs": `import { inner } from "./inner.mjs"; export default { prefix: "/admin", guards: [{ run: () => false }], routes: [{ ...inner, tags: [] }] };`,
   });
   expect(listRoutes(await discover(folder))).toMatchObject([{ path: "/admin/secret", guards: ["guard"] }]);
 });

@@ -8,9 +8,10 @@ import { bearer, DefinitionError, NotFound, ok, reply, serve } from "routeform";
 import { generate } from "selfsigned";
 import supertest from "supertest";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { get, memoryLogger, serveForTest, throwing } from "../support/app.js";
+import { z } from "zod";
+import { echo, get, memoryLogger, serveForTest, throwing } from "../support/app.js";
 import { dial, head } from "../support/socket.js";
-import { tempFolder } from "../support/temp.js";
+import { tempFolder, watchUploads } from "../support/temp.js";
 
 const api = get("/");
 
@@ -107,7 +108,11 @@ describe("starting", () => {
 
   test("a port in use is refused, with the fix", async () => {
     const { port } = await serveForTest(api);
-    expect(await refusal({ port })).toMatch(new RegExp(`Port ${port} is in use.*Fix: Stop the program`, "s"));
+    const app = express();
+    expect(await refusal({ port, app })).toMatch(new RegExp(`Port ${port} is in use.*Fix: Stop the program`, "s"));
+    await supertest((await serveForTest(get("/again"), { app })).url)
+      .get("/again")
+      .expect(200);
   });
 
   test("an onListen that throws leaves nothing listening", async () => {
@@ -212,6 +217,22 @@ describe("closing", () => {
     socket.resume();
     expect((await closed).split('END"')).toHaveLength(3);
     await closing;
+  });
+
+  test("at the deadline, a handler that heeds its signal unwinds before onClose, and a stuck one's upload is removed", async () => {
+    const [onDisk, order] = [watchUploads(), []];
+    const heeding = get("/", {
+      handler: ({ signal }) => order.push("started") && once(signal, "abort").then(() => ok(order.push("unwound"))),
+    });
+    const stuck = echo(z.file(), { handler: () => order.push("started") && new Promise(() => {}) });
+    const { url, close } = await serveForTest(
+      { routes: [heeding, stuck] },
+      { shutdown: { timeout: 20 }, hooks: { onClose: () => order.push("onClose") } },
+    );
+    const cut = Promise.allSettled([fetch(url), fetch(url, { method: "POST", body: Buffer.alloc(500_000) })]);
+    await expect.poll(() => [order.length, onDisk().length]).toEqual([2, 1]);
+    await Promise.all([close(), cut]);
+    expect([order.slice(2), onDisk()]).toEqual([["unwound", "onClose"], []]);
   });
 
   test("removes every process listener that it added", async () => {

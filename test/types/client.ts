@@ -54,3 +54,18 @@ const other = createClient<typeof tree, typeof options>({ baseUrl: "" });
 exactly<number | undefined>()((await other.put("/")).data);
 exactly<Always | "gone" | undefined>()((await other.get("/orgs/:org", { params: { org: 1 } })).error?.code);
 exactly<number | undefined>()((await (await testClient(root)).method("PROPFIND")("/")).data);
+
+// Records, recursive JSON and unions keep their types beside a default
+const Mixed = z.object({
+  size: z.int().default(1),
+  counts: z.record(z.string(), z.int()),
+  json: z.json(),
+  pet: z.discriminatedUnion("kind", [z.object({ kind: z.literal("a"), v: z.int().default(1) }), z.object({ kind: z.literal("b"), v: z.string() })]),
+});
+const mixed = route({ method: "PUT", path: "/", body: Mixed, response: Mixed, handler: ({ body }) => ok(body) });
+const { data } = await (await testClient(mixed)).put("/", { body: { counts: { a: 1 }, json: { a: [1, null] }, pet: { kind: "a" } } });
+if (data) {
+  exactly<number | undefined>()(data.counts.a);
+  exactly<{ kind: "a"; v: number } | { kind: "b"; v: string }>()(data.pet);
+  data.json satisfies z.output<typeof Mixed>["json"];
+}
