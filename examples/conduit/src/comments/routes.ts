@@ -1,0 +1,43 @@
+import { Forbidden, NotFound, router } from "routeform";
+import { z } from "zod";
+import { BySlug } from "../articles/schemas.js";
+import { anyone, writing } from "../scopes.js";
+import { Comment, CommentId, NewComment } from "./schemas.js";
+import { addComment, listComments, removeComment } from "./service.js";
+
+const getComments = anyone.route({
+  method: "GET",
+  path: "/",
+  summary: "List an article's comments, newest first",
+  params: BySlug,
+  response: z.object({ comments: z.array(Comment) }),
+  errors: [NotFound],
+  handler: ({ params, ctx }) => listComments(ctx.db, ctx.me?.id, params.slug),
+});
+
+const createComment = writing.route({
+  method: "POST",
+  path: "/",
+  summary: "Comment on an article",
+  params: BySlug,
+  body: z.object({ comment: NewComment }),
+  response: z.object({ comment: Comment }),
+  errors: [NotFound],
+  handler: ({ params, body, ctx }) => addComment(ctx.tx, ctx.me.id, params.slug, body.comment),
+});
+
+const deleteComment = writing.route({
+  method: "DELETE",
+  path: "/:id",
+  summary: "Delete one of your comments",
+  params: BySlug.extend({ id: CommentId }),
+  status: 204,
+  errors: [NotFound, Forbidden],
+  handler: ({ params, ctx }) => removeComment(ctx.tx, ctx.me.id, params),
+});
+
+export const comments = router({
+  prefix: "/articles/:slug/comments",
+  tags: ["Comments"],
+  routes: { getComments, createComment, deleteComment },
+});
