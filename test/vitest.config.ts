@@ -27,6 +27,7 @@ export default defineConfig({
       project("mounted", overHttp),
       project("served", overHttp),
       project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,package}/**"]),
+      project("conduit", ["examples/conduit/test/*.test.ts"]),
       project("browser", ["test/browser/*.test.ts"]),
       project("package", ["test/package/*.test.ts"]),
     ],
