@@ -2,7 +2,11 @@ import { z } from "zod";
 import { Text } from "../text.js";
 
 /** Lower case, so that one mailbox is one account. */
-const Email = Text.trim().toLowerCase().max(254).regex(z.regexes.email, "Must be an e-mail address");
+const Email = Text.trim()
+  .toLowerCase()
+  .max(254)
+  .regex(z.regexes.email, "Must be an e-mail address")
+  .meta({ examples: ["reader@example.com"] });
 const Password = Text.min(8).max(256).meta({ format: "password" });
 /** It goes in a path, where "." and ".." would be lost. */
 const Username = Text.trim()
