@@ -54,7 +54,7 @@ export function newUser(username: string) {
   return { username, email: `${username}@example.com`, password };
 }
 
-export async function signUp(url: string, username: string) {
+export async function signUp(url: string, username: string): Promise<ConduitClient & { token: string }> {
   const { user } = unwrap(await conduitClient(url).post("/api/users", { body: { user: newUser(username) } }));
   return { ...conduitClient(url, user.token), token: user.token };
 }
