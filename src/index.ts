@@ -13,12 +13,13 @@ export type { Limits, RouteMeta } from "./define/settings.js";
 export { when } from "./define/when.js";
 export { envelope, type Format, type Problem } from "./errors/format.js";
 export { HttpError } from "./errors/http-error.js";
-export { type ApiError, defineError, type ErrorKind, type SentAs } from "./errors/kind.js";
+export { type ApiError, defineError, type ErrorKind, type ErrorOf, type SentAs } from "./errors/kind.js";
 export { type ErrorMapper, mapError } from "./errors/mapping.js";
 export type { Issue } from "./errors/refusals.js";
 export * from "./errors/standard.js";
 export { apiKey, basic, bearer } from "./guards/schemes.js";
 export { type Session, session } from "./guards/session.js";
+export { createLogger } from "./log/console.js";
 export type { Log, Logger } from "./log/logger.js";
 export {
   type Failure,

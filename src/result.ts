@@ -15,7 +15,7 @@ export interface Failure<E> {
   readonly data?: never;
 }
 
-/** Plain data in the shape of zod's `safeParse`. Both `if (r.success)` and `if (r.error)` narrow it. */
+/** Plain data in the shape of zod's `safeParse`. `if (r.success)` narrows it, and so does `if (r.error)` for errors that are objects. */
 export type Result<T, E> = Success<T> | Failure<E>;
 
 /** What a function wrapped by {@link operation} gives. */

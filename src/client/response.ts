@@ -77,7 +77,7 @@ export async function readResponse(
   try {
     if (isJson) body = JSON.parse(text);
     const known = body as Body | undefined;
-    if (!ok) error = options.readError?.(body, status) ?? errorIn(known, status, type);
+    if (!ok) error = options.readError?.(body, status, headers) ?? errorIn(known, status, type);
     else if (isEnvelope(known, status)) return succeed(known?.data, { meta: known?.meta, message: known?.message });
     else if (isJson) return succeed(options.readData ? options.readData(body) : body);
   } catch {

@@ -38,7 +38,8 @@ export interface ClientOptions {
   readonly readError?: (
     body: unknown,
     status: number,
-  ) => (Partial<ClientError> & { readonly code: string }) | undefined;
+    headers: Headers,
+  ) => (Partial<ClientError> & { readonly code: string; readonly issues?: readonly Issue[] }) | undefined;
   /** Takes the data out of the JSON successes of a custom format. `envelope` needs none. */
   readonly readData?: (body: unknown) => unknown;
 }

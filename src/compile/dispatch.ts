@@ -45,7 +45,7 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
   }
   const contexts = contextsFrom(options.context);
   const matcher = new Matcher<Plan>(options);
-  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, reporting, contexts));
+  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, { options, reporting, contexts }));
 
   const noteOtherMethods = (req: Request, path: string): string[] => {
     const methods = matcher.methodsFor(path);

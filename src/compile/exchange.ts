@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from "express";
 import { type Awaitable, andThen } from "../awaitable.js";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
+import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { BodyReader } from "../input/body.js";
 import type { Raw } from "../input/raw.js";
@@ -23,6 +24,8 @@ export type Step = (exchange: Exchange) => Awaitable<Outcome | undefined>;
 export interface Plan {
   readonly row: Row;
   readonly info: RouteInfo;
+  /** Those of the `compile` that made this plan. */
+  readonly options: CompileOptions;
   readonly reporting: Reporting;
   readonly contexts: Contexts;
   readonly credentialHeaders: readonly string[];
@@ -141,6 +144,11 @@ export class Input implements HandlerInput {
     this.requestId = exchange.requestId;
     this.route = exchange.plan.info;
     this.#exchange = exchange;
+  }
+
+  /** For `docs`, whose document has to follow the options that it is served under. */
+  static optionsOf(input: HandlerInput): CompileOptions {
+    return #exchange in input ? input.#exchange.plan.options : {};
   }
 
   get log(): Log {

@@ -3,7 +3,7 @@ import type { AnyGuard } from "../define/guard.js";
 import { isApiError } from "../errors/kind.js";
 import { invalid } from "../errors/refusals.js";
 import { Unauthorized } from "../errors/standard.js";
-import { type Failure, fail, isResult } from "../result.js";
+import { type Failure, fail, fromError, isResult, unwrap } from "../result.js";
 import { guardName, type Row } from "../table/row.js";
 import { describe, isObject, isPlainObject } from "../values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
@@ -82,16 +82,24 @@ export function providerStep(provider: AnyGuard, row: Row, rest: readonly Step[]
       // A client that was told of a timeout must not find the work committed.
       return exchange.stopped ?? outcome;
     };
+    const orThrow = async (additions?: unknown): Promise<Outcome> => {
+      const outcome = await next(additions);
+      unwrap(outcome);
+      return outcome;
+    };
     let returned: unknown;
     try {
-      returned = await run(input, next);
+      returned = await run(input, Object.assign(next, { orThrow }));
     } catch (error) {
       returned = fail(error);
     }
     over = true;
     const outcome = await inner;
-    if (isResult(returned) && !returned.success)
-      return returned === exchange.stopped && outcome?.error ? outcome : returned;
+    if (isResult(returned) && !returned.success) {
+      // A failure that was only thrown to roll back, or that only repeats the timeout, must not hide the original.
+      const error = fromError(returned.error);
+      return outcome?.error && (error === outcome.error || error === exchange.stopped?.error) ? outcome : returned;
+    }
     return fault ?? outcome ?? fail(misuse("returned without calling next() or failing"));
   });
 }

@@ -1,7 +1,5 @@
 import type { RequestHandler } from "express";
-import type { Reporting } from "../log/trace.js";
 import type { Row } from "../table/row.js";
-import type { Contexts } from "./context.js";
 import type { Plan, Step } from "./exchange.js";
 import { guardStep, providerStep } from "./guard-steps.js";
 import { bodyStep, handlerStep } from "./handler-steps.js";
@@ -14,16 +12,21 @@ function behindMiddleware(middleware: readonly RequestHandler[], last: readonly 
 }
 
 /** Lays out the steps that a route's requests take. A route pays only for what it declares. */
-export function planFor(row: Row, reporting: Reporting, contexts: Contexts): Plan {
+export function planFor(
+  row: Row,
+  { options, reporting, contexts }: Pick<Plan, "options" | "reporting" | "contexts">,
+): Plan {
   const { route, method, path, meta } = row;
-  const handling = [...(route.body ? [bodyStep(route.body, row)] : []), handlerStep(row, reporting)];
-  let guarded = behindMiddleware(row.middleware, handling);
+  const reading = route.body ? [bodyStep(route.body, row)] : [];
+  let guarded = behindMiddleware(row.middleware, [...reading, handlerStep(row, reporting)]);
   for (const guard of row.guards.toReversed()) {
-    guarded = guard.wraps ? [providerStep(guard, row, guarded)] : [guardStep(guard, row), ...guarded];
+    if (guard.wraps) guarded = [...(guard.bodyFirst ? reading : []), providerStep(guard, row, guarded)];
+    else guarded = [guardStep(guard, row), ...guarded];
   }
   return {
     row,
     info: Object.freeze({ method, path, meta }),
+    options,
     reporting,
     contexts,
     credentialHeaders: [...keysRead(row.guards, "headers")].map((name) => name.toLowerCase()),

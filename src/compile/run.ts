@@ -6,7 +6,7 @@ import { discardUnread, onClosed } from "../output/connection.js";
 import { answerFailure } from "../output/failure.js";
 import type { Output } from "../output/output.js";
 import { send } from "../output/send.js";
-import { fail } from "../result.js";
+import { fail, fromError } from "../result.js";
 import type { Exchange, Outcome, Step } from "./exchange.js";
 import { AnsweredElsewhere, PassedOn } from "./middleware-step.js";
 import { runSteps } from "./steps.js";
@@ -49,12 +49,12 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
 function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { stopped, output } = exchange;
   if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
-  const { error } = outcome;
+  const error = fromError(outcome.error);
   if (error instanceof AnsweredElsewhere || (stopped && error === stopped.error) || exchange.isAbort(error))
     return undefined;
   exchange.answering = true;
   if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
-  return stopped ? exchange.reportLate(error) : answerFailure(exchange, error);
+  return stopped ? exchange.reportLate(error) : answerFailure(exchange, outcome.error);
 }
 
 /** Uploads stay until the response has closed, since it may be sending one of them. */

@@ -18,7 +18,9 @@ type Complaint<E, Allowed> = 0 extends 1 & E
   : E extends Allowed
     ? never
     : E extends ApiError<infer Code>
-      ? `The error '${Code}' is not declared: add its kind to 'errors'`
+      ? [Extract<Allowed, ApiError<Code>>] extends [never]
+        ? `The error '${Code}' is not declared: add its kind to 'errors'`
+        : `The error '${Code}' has other details than its declared kind: type it as ErrorOf<typeof Kind>`
       : E extends (...args: never) => unknown
         ? "Call the kind to make an error: fail(Kind())"
         : E extends object

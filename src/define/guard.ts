@@ -36,6 +36,7 @@ export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, An
   readonly run: (input: never, next: never) => unknown;
   /** Set on providers. */
   readonly wraps?: boolean;
+  readonly bodyFirst?: boolean;
   /** Set by `when`. */
   readonly disabled?: boolean;
 }
@@ -106,8 +107,13 @@ type Denial<Returned, Deny> = [false, Deny] extends [Awaited<Returned>, never]
 /** The Result of the rest of the request. It remembers, in its type, what the provider added. */
 export type Provided<Adds> = (Success<unknown> | Failure<unknown>) & { readonly "~adds": Adds };
 
+type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Fixed<Adds>>>;
+
 /** Runs the rest of the request with additions to `ctx`. It never rejects. */
-export type Next = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Fixed<Adds>>>;
+export interface Next extends Continue {
+  /** The same, but a failure is thrown, for a transaction that rolls back on a throw. It is still answered as itself. */
+  readonly orThrow: Continue;
+}
 
 type ProvidedBy<Returned> = Returned extends { readonly "~adds": infer Adds } ? Adds : never;
 
@@ -121,6 +127,8 @@ export type DefineProvider<Ctx> = <
   Kind extends AnyErrorKind = never,
 >(
   definition: Omit<GuardFields<Params, Query, Headers, Cookies, Kind>, "security" | "optional"> & {
+    /** Reads the body before this provider starts, so that a slow sender cannot keep it open. */
+    readonly bodyFirst?: boolean;
     /** Calls `next` once, and returns its Result or a failure. The response is sent after that. */
     readonly run: (
       input: GuardInput<Ctx, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>>,

@@ -54,6 +54,6 @@ export const guard: DefineGuard<object> = empty.guard;
 
 /**
  * Defines a provider that needs no context. It goes wherever a guard goes, and wraps the rest of the request.
- * @example provider({ run: (_input, next) => db.transaction((tx) => next({ tx })) })
+ * @example provider({ run: (_input, next) => db.transaction((tx) => next.orThrow({ tx })) })
  */
 export const provider: DefineProvider<object> = empty.provider;

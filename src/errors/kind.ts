@@ -59,6 +59,10 @@ export interface SentAs<Sent> {
 
 type DetailsOf<S extends Schema> = [Encoded<S>] extends [Out<S>] ? Out<S> : Out<S> & SentAs<Encoded<S>>;
 
+/**
+ * The errors that a kind, or a union of kinds, makes.
+ * @example function find(id: number): Result<User, ErrorOf<typeof NotFound>>
+ */
 export type ErrorOf<Kind> = Fixed<Kind extends (...options: never) => infer Made ? Made : never>;
 
 /**

@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import { ignore } from "../awaitable.js";
 import type { Bag } from "../values.js";
-import type { Logger } from "./logger.js";
+import type { Level, Log } from "./logger.js";
 
 const STYLES: Readonly<Bag<readonly [name: string, colour: number]>> = {
   20: ["DEBUG", 90],
@@ -28,8 +28,11 @@ export function readable(line: string, colours: boolean): string {
   return `${[head, ...stack.map((frame) => `    ${printable(frame)}`)].join("\n")}\n`;
 }
 
-/** A pino logger on standard output: readable on a terminal, and JSON elsewhere. `LOG_LEVEL` sets its level. */
-export function defaultLogger(): Logger {
+/**
+ * The default logger, for use outside requests too: pino on standard output, readable on a terminal and JSON elsewhere.
+ * The level defaults to `LOG_LEVEL`, else to `info`.
+ */
+export function createLogger(level?: Level | "silent"): Log {
   const { stdout, env } = process;
   let pending = "";
   const flush = (): void => {
@@ -43,6 +46,6 @@ export function defaultLogger(): Logger {
     pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
     if (!line.startsWith('{"level":30')) flush();
   };
-  const wanted = env.LOG_LEVEL?.toLowerCase() ?? "";
+  const wanted = level ?? env.LOG_LEVEL?.toLowerCase() ?? "";
   return pino({ level: wanted === "silent" || Object.hasOwn(pino.levels.values, wanted) ? wanted : "info" }, { write });
 }

@@ -5,7 +5,7 @@ import type { Request, Response } from "express";
 import { notAsync } from "../awaitable.js";
 import type { ReportOptions } from "../define/options.js";
 import { type Format, problemDetails } from "../errors/format.js";
-import { defaultLogger } from "./console.js";
+import { createLogger } from "./console.js";
 import { type Logger, silent, write } from "./logger.js";
 import { describeError, redactBody } from "./redact.js";
 
@@ -23,7 +23,7 @@ export interface Reporting {
 }
 
 export function resolveReporting(options: ReportOptions & { readonly forwardErrors?: boolean }): Reporting {
-  const { logger = defaultLogger(), logBody } = options;
+  const { logger = createLogger(), logBody } = options;
   const redact = typeof logBody === "object" ? logBody.redact : [];
   return {
     format: options.format ?? problemDetails,

@@ -10,13 +10,13 @@ export type JsonSchema = Bag;
 export type Side = "input" | "output";
 
 /** How a `$ref` to one of the definitions starts. */
-export const DEFS = "#/$defs/";
+const DEFS = "#/$defs/";
 
 export function refTo(id: string): string {
   return DEFS + id.replaceAll("~", "~0").replaceAll("/", "~1");
 }
 
-export function idOf(schema: Schema): string | undefined {
+function idOf(schema: Schema): string | undefined {
   return core.globalRegistry.get(nodeOf(schema))?.id;
 }
 

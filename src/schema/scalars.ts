@@ -36,11 +36,11 @@ const BOOLEANS = new Map([
   ...["false", "0", "off", "no"].map((word) => [word, false] as const),
 ]);
 
-export function readBoolean(text: string): boolean | undefined {
+function readBoolean(text: string): boolean | undefined {
   return BOOLEANS.get(text.toLowerCase());
 }
 
-export function readNull(text: string): null | undefined {
+function readNull(text: string): null | undefined {
   return text === "null" ? null : undefined;
 }
 

@@ -42,17 +42,15 @@ export class Connections {
 
   /** Stops accepting, and waits for requests until the timeout. Says whether they all finished. */
   async drain(timeout: number): Promise<boolean> {
-    const started = performance.now();
     this.#activity.close();
     for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
-    // Two turns of the event loop take in the connections and requests that have already reached this machine.
-    await nextTurn();
-    await nextTurn();
+    await this.#acceptWaiting(performance.now() + Math.min(timeout, SILENCE_MS));
     // Node's own sweep would cut a response that has ended but is still on its way to a slow client.
     this.#server.closeIdleConnections = ignore;
     const closed = new Promise((resolve) => this.#server.close(resolve));
-    this.#sweep(started);
-    const sweeper = setInterval(() => this.#sweep(started), SWEEP_MS);
+    const stopped = performance.now();
+    this.#sweep(stopped);
+    const sweeper = setInterval(() => this.#sweep(stopped), SWEEP_MS);
     const finished = await within(
       timeout,
       closed.then(() => this.#activity.idle()),
@@ -66,8 +64,20 @@ export class Connections {
     return finished;
   }
 
-  #sweep(started: number): void {
-    const waited = performance.now() - started >= SILENCE_MS;
+  /** Takes in the connections that have already reached this machine, which closing would reset. Node accepts one a turn. */
+  async #acceptWaiting(until: number): Promise<void> {
+    let quietTurns = 0;
+    const accepted = (): void => {
+      quietTurns = 0;
+    };
+    this.#server.on("connection", accepted);
+    do await nextTurn();
+    while (++quietTurns < 3 && performance.now() < until);
+    this.#server.off("connection", accepted);
+  }
+
+  #sweep(stopped: number): void {
+    const waited = performance.now() - stopped >= SILENCE_MS;
     for (const socket of this.#http) if (!isBusy(socket) && (socket[LATEST] || waited)) socket.destroy();
     if (waited && this.#http.size === 0) for (const socket of this.#all) socket.destroy();
   }

@@ -66,6 +66,7 @@ const guardFields = shape(
     security: rule("an OpenAPI security scheme", (value) => isObject(value) && typeof value.type === "string"),
     optional: flag,
     wraps: flag,
+    bodyFirst: flag,
     disabled: flag,
   },
   ["run"],

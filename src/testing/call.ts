@@ -139,11 +139,11 @@ export function call<R extends AnyRoute>(
 ): Promise<CallResult<R>>;
 export async function call(route: AnyRoute, ...[input = {}]: unknown[]): Promise<unknown> {
   const given = input as CallOptions;
-  const plan = planFor(
-    rowFor(route),
-    resolveReporting({ logger: given.logger ?? false }),
-    contextsFrom(given.context as object),
-  );
+  const plan = planFor(rowFor(route), {
+    options: {},
+    reporting: resolveReporting({ logger: given.logger ?? false }),
+    contexts: contextsFrom(given.context as object),
+  });
   const [req, res] = standIns(route, given);
   const match = { params: req.params, undecodable: undefined };
   const exchange = new Exchange(plan, match, "", req, res, ignore, crypto.randomUUID(), route.path);

@@ -254,6 +254,37 @@ describe("providers", () => {
     expect([(await http.get("/")).status, runs]).toEqual([status, expectedRuns]);
   });
 
+  test("next.orThrow rolls back by throwing, and gives a success as it is", async () => {
+    const events = [];
+    const run = (_input, next) =>
+      next.orThrow({ tx: 1 }).then(
+        (result) => events.push("commit") && result,
+        (error) => events.push("rollback") && Promise.reject(error),
+      );
+    const { http } = await start(
+      router({
+        guards: [provider({ run })],
+        routes: [get("/", { handler: showCtx }), get("/no", { handler: () => fail(Conflict()) })],
+      }),
+    );
+    await http.get("/").expect(200, { tx: 1 });
+    await http.get("/no").expect(409);
+    expect(events).toEqual(["commit", "rollback"]);
+  });
+
+  test.each([true, false])("with bodyFirst: %s, one is open while the body arrives or is not", async (bodyFirst) => {
+    const events = [];
+    const guards = [
+      guard({ run: () => events.push("guard") > 0 }),
+      provider({ bodyFirst, run: (_input, next) => events.push("open") && next() }),
+    ];
+    const { socket, until } = await dial((await start([echo(z.int(), { guards })])).port);
+    socket.write(`${head("POST /", { "Content-Type": "application/json", "Content-Length": 2 })}4`);
+    await expect.poll(() => events).toEqual(bodyFirst ? ["guard"] : ["guard", "open"]);
+    socket.write("2");
+    await until(/"body":42/);
+  });
+
   test("async context from a provider and from middleware reaches the handler, across the body", async () => {
     const [outer, inner] = [new AsyncLocalStorage(), new AsyncLocalStorage()];
     const { http } = await start([

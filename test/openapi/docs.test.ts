@@ -16,6 +16,12 @@ test("serves the document bare in any format, with the mount path as its server"
   });
 });
 
+test("within a served tree, the document follows the server's options", async () => {
+  const options = { format: envelope, timeout: 5000 };
+  const { http } = await start(router({ routes: [shop, docs(shop)] }), options);
+  expect((await http.get("/openapi.json")).body.paths).toEqual(openapi(shop, options).paths);
+});
+
 test.each(["/in/docs", "/in/docs/"])("every link of the page at %s resolves on the same server", async (path) => {
   const { url, http } = await start(router({ prefix: "/in", routes: [docs(shop, { info })] }));
   const { text } = await http.get(path).expect(200);

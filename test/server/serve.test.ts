@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { get as httpsGet } from "node:https";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
@@ -10,6 +11,7 @@ import supertest from "supertest";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { echo, get, memoryLogger, serveForTest, throwing } from "../support/app.js";
+import { launch } from "../support/process.js";
 import { dial, head } from "../support/socket.js";
 import { tempFolder, watchUploads } from "../support/temp.js";
 
@@ -187,6 +189,26 @@ describe("closing", () => {
     ]);
     expect(order).toEqual(["started", "stream closed", "finished", "onClose"]);
     await expect(fetch(url)).rejects.toThrow();
+  });
+
+  test("answers the connections that were waiting to be accepted", async () => {
+    const { port, close } = await serveForTest(api);
+    const [folder, count] = [tempFolder(), 10];
+    const sent = join(folder, "sent");
+    const clients = launch([
+      "-e",
+      `let left = ${count};
+      for (let n = 0; n < ${count}; n++) {
+        const socket = net.connect(${port}, "127.0.0.1").on("error", console.log);
+        socket.write(${JSON.stringify(head("GET /"))}, () => --left || fs.writeFileSync(${JSON.stringify(sent)}, ""));
+        socket.pipe(process.stdout, { end: false });
+      }`,
+    ]);
+    // This process accepts nothing while it waits like this.
+    for (let tries = 0; tries < 3000 && !existsSync(sent); tries++)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+    await close();
+    expect((await clients.exited).stdout.match(/200 OK/g)).toHaveLength(count);
   });
 
   test("waits for a handler whose client has left", async () => {

@@ -205,7 +205,7 @@ base.use(basic(({ username }) => username === "a" && { username })).use(apiKey({
 
 // Providers
 declare const transaction: <T>(work: (tx: { id: number }) => Promise<T>) => Promise<T>;
-const inTransaction = provider({ run: (_input, next) => transaction((tx) => next({ tx })) });
+const inTransaction = provider({ run: (_input, next) => transaction((tx) => next.orThrow({ tx })) });
 const timed = base.provider({
   run: async ({ ctx }, next) => {
     exactly<UserStore>()(ctx.users);

@@ -1,4 +1,5 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
+import type { ApiError, Result } from "routeform";
 import { Conflict, compile, content, fail, guard, mapError, NotFound, ok, provider, reply, route, router } from "routeform";
 import { call } from "routeform/testing";
 import { z } from "zod";
@@ -22,6 +23,10 @@ route({
     return ok(someone);
   },
 });
+
+declare const vague: Result<number, ApiError<"not_found">>;
+// error: has other details than its declared kind
+route({ method: "GET", path: "/", errors: [NotFound], handler: () => vague });
 
 // error: Call the kind to make an error
 route({ method: "GET", path: "/", errors: [NotFound], handler: () => fail(NotFound) });

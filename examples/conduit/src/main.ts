@@ -1,4 +1,4 @@
-import { pino } from "pino";
+import { createLogger } from "routeform";
 import { readConfig } from "./config.js";
 import { startConduit } from "./server.js";
 
@@ -8,4 +8,4 @@ if (!config.success) {
   process.exit(1);
 }
 
-await startConduit(config.data, pino({ level: config.data.LOG_LEVEL }));
+await startConduit(config.data, createLogger(config.data.LOG_LEVEL));

@@ -1,4 +1,4 @@
-import { bearer, fail, ok, scope, TooManyRequests, unwrap } from "routeform";
+import { bearer, fail, ok, scope, TooManyRequests } from "routeform";
 import type { LoginLimit } from "./auth/login-limit.js";
 import type { Tokens } from "./auth/tokens.js";
 import type { Db } from "./db/tables.js";
@@ -23,15 +23,8 @@ export const anyone = base.use(
 export const writing = authed.use(
   authed.provider({
     name: "transaction",
-    run: async ({ ctx, rawBody }, next) => {
-      // Take in the body first, or a slow sender would hold the connection for as long as it liked.
-      await rawBody();
-      return ctx.db.transaction().execute(async (tx) => {
-        const result = await next({ tx });
-        unwrap(result);
-        return result;
-      });
-    },
+    bodyFirst: true,
+    run: ({ ctx }, next) => ctx.db.transaction().execute((tx) => next.orThrow({ tx })),
   }),
 );
 

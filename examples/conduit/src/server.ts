@@ -16,7 +16,7 @@ const info = {
 };
 
 const home = route({ method: "GET", path: "/", handler: () => reply.redirect("/docs") });
-const site = router({ routes: [api, probes, home, docs(api, { info, format })] });
+const site = router({ routes: [api, probes, home, docs(api, { info })] });
 
 /** Opens what the routes need, and serves them. Closing the server closes the rest. */
 export async function startConduit(config: Config, logger: Logger): Promise<RunningServer> {
