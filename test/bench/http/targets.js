@@ -1,0 +1,45 @@
+import { printTable, times, verdict } from "../support/markdown.js";
+import { geometricMean } from "../support/statistics.js";
+import { SCENARIOS } from "./scenarios.js";
+
+const PAIRS = [
+  { title: "serve() / Fastify, zod", ours: "serve", theirs: "fastify-zod" },
+  { title: "serve() / the limit", ours: "serve", theirs: "limit" },
+  { title: "Mounted / Express, ETag off", ours: "mounted", theirs: "express" },
+  { title: "serve() / Fastify, native schemas", ours: "serve", theirs: "fastify-native" },
+  { title: "Defaults / Fastify, logging on", ours: "serve-logging", theirs: "fastify-logging" },
+];
+
+const ALL = Object.keys(SCENARIOS);
+const mean = { what: "geometric mean", over: ALL, combine: geometricMean };
+const lowest = { what: "lowest scenario", over: ALL, combine: (ratios) => Math.min(...ratios) };
+
+const TARGETS = [
+  { ...PAIRS[0], ...mean, least: 1.15 },
+  { ...PAIRS[0], ...lowest, least: 0.95 },
+  { ...PAIRS[1], ...mean, least: 0.85 },
+  { ...PAIRS[2], ...lowest, least: 1.2 },
+  { ...PAIRS[2], ...lowest, what: "last of 500 routes", over: ["routes"], least: 3 },
+];
+
+/** A target is judged only if all of its servers and scenarios ran. */
+export function printTargets({ servers, scenarios, cell }) {
+  const ran = ({ ours, theirs, over = [] }) =>
+    servers.includes(ours) && servers.includes(theirs) && over.every((name) => scenarios.includes(name));
+  const ratios = ({ ours, theirs, over = scenarios }) =>
+    over.map((name) => cell(ours, name).rate.median / cell(theirs, name).rate.median);
+
+  printTable({
+    title: "Ratios of the medians",
+    head: ["Pair", ...scenarios.map((name) => SCENARIOS[name].title), "Geometric mean"],
+    rows: PAIRS.filter(ran).map((pair) => [pair.title, ...ratios(pair).map(times), times(geometricMean(ratios(pair)))]),
+  });
+  printTable({
+    title: "Targets",
+    head: ["What", "Measured", "At least", "Result"],
+    rows: TARGETS.filter(ran).map((target) => {
+      const ratio = target.combine(ratios(target));
+      return [`${target.title}: ${target.what}`, times(ratio), times(target.least), verdict(ratio >= target.least)];
+    }),
+  });
+}
