@@ -1,6 +1,8 @@
 // Finds routes in the type of a tree. Walking it for each call costs far less than flattening it once.
+
 import type { TellsOf } from "../define/chain.js";
 import type { ChildOf } from "../define/router.js";
+import type { Fixed } from "../types.js";
 
 type Trimmed<Path> = Path extends `${infer Rest}/` ? Rest : Path;
 type PrefixOf<T> = "prefix" extends keyof T ? Trimmed<T["prefix"]> & string : "";
@@ -19,7 +21,7 @@ type Within<T, M> = T extends { readonly routes: infer Routes }
 type Rooted<Path> = Path extends "" ? "/" : Path;
 
 /** The full paths that take a method. */
-export type Paths<Api, M> = Rooted<Within<Api, M>> & string;
+export type Paths<Api, M> = Fixed<Rooted<Within<Api, M>> & string>;
 
 /** A route, with what the routers around it tell of. */
 export interface Found<Route, Tells> {

@@ -43,9 +43,10 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
   for (const { code, where, found, fix } of warnings) {
     write(reporting.logger, "warn", { code, route: where }, `${where}: ${found} Fix: ${fix}`);
   }
+  const compilation = { rows, options };
   const contexts = contextsFrom(options.context);
   const matcher = new Matcher<Plan>(options);
-  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, { options, reporting, contexts }));
+  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, { compilation, reporting, contexts }));
 
   const noteOtherMethods = (req: Request, path: string): string[] => {
     const methods = matcher.methodsFor(path);

@@ -20,12 +20,17 @@ export type Outcome = Result<unknown, unknown>;
 /** One stage of a request. It gives `undefined` to go on, or the request's outcome. */
 export type Step = (exchange: Exchange) => Awaitable<Outcome | undefined>;
 
+/** What one call of `compile` was given. */
+export interface Compilation {
+  readonly rows: readonly Row[];
+  readonly options: CompileOptions;
+}
+
 /** All that is worked out about a route before its first request. */
 export interface Plan {
   readonly row: Row;
   readonly info: RouteInfo;
-  /** Those of the `compile` that made this plan. */
-  readonly options: CompileOptions;
+  readonly compilation: Compilation;
   readonly reporting: Reporting;
   readonly contexts: Contexts;
   readonly credentialHeaders: readonly string[];
@@ -146,9 +151,9 @@ export class Input implements HandlerInput {
     this.#exchange = exchange;
   }
 
-  /** For `docs`, whose document has to follow the options that it is served under. */
-  static optionsOf(input: HandlerInput): CompileOptions {
-    return #exchange in input ? input.#exchange.plan.options : {};
+  /** For `docs`, whose document has to follow the place and the options that the routes are served with. */
+  static compilationOf(input: HandlerInput): Compilation {
+    return (input as Input).#exchange.plan.compilation;
   }
 
   get log(): Log {

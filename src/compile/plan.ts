@@ -14,7 +14,7 @@ function behindMiddleware(middleware: readonly RequestHandler[], last: readonly 
 /** Lays out the steps that a route's requests take. A route pays only for what it declares. */
 export function planFor(
   row: Row,
-  { options, reporting, contexts }: Pick<Plan, "options" | "reporting" | "contexts">,
+  { compilation, reporting, contexts }: Pick<Plan, "compilation" | "reporting" | "contexts">,
 ): Plan {
   const { route, method, path, meta } = row;
   const reading = route.body ? [bodyStep(route.body, row)] : [];
@@ -26,7 +26,7 @@ export function planFor(
   return {
     row,
     info: Object.freeze({ method, path, meta }),
-    options,
+    compilation,
     reporting,
     contexts,
     credentialHeaders: [...keysRead(row.guards, "headers")].map((name) => name.toLowerCase()),

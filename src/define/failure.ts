@@ -33,3 +33,15 @@ type Complaint<E, Allowed> = 0 extends 1 & E
 export type Declaring<Returned, Allowed> = [Complaint<FailuresOf<Awaited<Returned>>, Allowed>] extends [never]
   ? Returned
   : Complaint<FailuresOf<Awaited<Returned>>, Allowed>;
+
+/** What a handler gives when `ok()` or `fail()` was forgotten. It is let through to be met with a sentence. */
+export type Unwrapped =
+  // biome-ignore lint/suspicious/noConfusingVoidType: a handler that returns nothing
+  (object & { readonly success?: never; readonly then?: never }) | string | number | boolean | null | void;
+
+/** As `Declaring`, for a handler. */
+export type Answering<Returned, Allowed> = Unwrapped extends Returned
+  ? Returned
+  : [Awaited<Returned>] extends [{ readonly success: boolean }]
+    ? Declaring<Returned, Allowed>
+    : "A handler returns ok(data), fail(error) or a reply";

@@ -5,7 +5,7 @@ import type { ErrorMapper } from "../errors/mapping.js";
 import type { Failure, Result } from "../result.js";
 import type { Absent, In, Out, Schema } from "../schema/types.js";
 import type { After, Guards, InOrder, TellsOf } from "./chain.js";
-import type { CaughtBy, Declaring, MappedBy } from "./failure.js";
+import type { Answering, CaughtBy, MappedBy, Unwrapped } from "./failure.js";
 import type { AnyGuard } from "./guard.js";
 import type { HandlerInput } from "./input.js";
 import type { ParamNames, PathParams } from "./path.js";
@@ -109,7 +109,7 @@ interface RouteDefinition<M, Path, Params, Query, Headers, Cookies, Body, Spec, 
 export type DefineRoute<Deps, Ctx, Tells> = <
   const M extends Method,
   const Path extends string,
-  Returned extends Awaitable<Expected<Spec, Status, Specs> | Failure<unknown>>,
+  Returned extends Awaitable<Expected<Spec, Status, Specs> | Failure<unknown> | Unwrapped>,
   Params extends Schema = Schema<PathParams<Path>, PathParams<Path>>,
   Query extends Schema = Absent,
   Headers extends Schema = Absent,
@@ -138,7 +138,7 @@ export type DefineRoute<Deps, Ctx, Tells> = <
     InOrder<Ctx, G>,
     (
       input: HandlerInput<After<Ctx, G>, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>, Out<Body>>,
-    ) => Declaring<Returned, Tells | TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper> | CaughtBy<Mapper>>
+    ) => Answering<Returned, Tells | TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper> | CaughtBy<Mapper>>
   >,
 ) => Route<
   Deps,

@@ -88,7 +88,8 @@ export function defineError<
   const make = (options?: ErrorOptions & { details?: unknown }): ApiError & { toJSON: unknown } => ({
     code,
     status,
-    message: options?.message ?? message,
+    // JavaScript callers may give the message alone.
+    message: typeof options === "string" ? options : (options?.message ?? message),
     details: options?.details,
     headers: options?.headers,
     cause: options?.cause,

@@ -56,6 +56,8 @@ export interface Credential {
   readonly security: SecurityScheme;
   readonly location: "headers" | "cookies";
   readonly key: string;
+  /** How to send it, for the refusal. */
+  readonly form: string;
   /** The scheme's word in `WWW-Authenticate`, and any parameters for a missing and for a wrong credential. */
   readonly challenge: { readonly scheme: string; readonly missing?: string; readonly wrong?: string };
   /** Gives `undefined` for text that is not this kind of credential, and `null` for a malformed one. */
@@ -63,7 +65,7 @@ export interface Credential {
 }
 
 export function credentialGuard(
-  { name, security, location, key, challenge, parse }: Credential,
+  { name, security, location, key, form, challenge, parse }: Credential,
   verify: (credential: never, input: never) => unknown,
   options: CredentialOptions<boolean, AnyErrorKind> = {},
 ): AnyGuard {
@@ -73,7 +75,9 @@ export function credentialGuard(
   const headersFor = (more: string | undefined): Bag<string> => ({
     "WWW-Authenticate": `${challenge.scheme} realm="${realm.replace(/["\\]/g, "\\$&")}"${more ? `, ${more}` : ""}`,
   });
-  const missing = fail(Unauthorized({ message: "Credentials are missing", headers: headersFor(challenge.missing) }));
+  const missing = fail(
+    Unauthorized({ message: `Credentials are missing: send ${form}`, headers: headersFor(challenge.missing) }),
+  );
   const wrong = fail(Unauthorized({ message: "The credentials are not valid", headers: headersFor(challenge.wrong) }));
 
   const judge = (verdict: unknown): unknown => {

@@ -46,7 +46,15 @@ export function bearer(verify: AnyVerify, options: AnyOptions & BearerOptions = 
       : { type: "apiKey", in: "header", name: "Authorization", description: `Send \`${scheme} <token>\`.` };
   const challenge = { scheme, wrong: 'error="invalid_token"' };
   return credentialGuard(
-    { name: "bearer", security, location: "headers", key: "authorization", challenge, parse: afterScheme(scheme) },
+    {
+      name: "bearer",
+      security,
+      location: "headers",
+      key: "authorization",
+      form: `"Authorization: ${scheme} <token>"`,
+      challenge,
+      parse: afterScheme(scheme),
+    },
     verify,
     options,
   );
@@ -85,7 +93,15 @@ export function basic(verify: AnyVerify, options?: AnyOptions): AnyGuard {
   const challenge = { scheme: "Basic", missing: 'charset="UTF-8"', wrong: 'charset="UTF-8"' };
   const security = { type: "http", scheme: "basic" } as const;
   return credentialGuard(
-    { name: "basic", security, location: "headers", key: "authorization", challenge, parse: parseBasic },
+    {
+      name: "basic",
+      security,
+      location: "headers",
+      key: "authorization",
+      form: '"Authorization: Basic <credentials>"',
+      challenge,
+      parse: parseBasic,
+    },
     verify,
     options,
   );
@@ -120,6 +136,7 @@ export function apiKey({ header, cookie, ...rest }: KeyPlace, verify: AnyVerify,
       security,
       location: header ? "headers" : "cookies",
       key,
+      form: `the ${security.in} "${key}"`,
       challenge: { scheme: "ApiKey" },
       parse: String,
     },

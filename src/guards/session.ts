@@ -136,7 +136,7 @@ export function session(schema: Schema): AnyGuard {
     async run({ req, log }: GuardInput<unknown>, next: Next) {
       if (!(req as SessionRequest).session) {
         throw new Error(
-          'There is no session. Put the express-session middleware in "before", and check that its store is up.',
+          'There is no session. Put the express-session middleware in "before", and check that its store is up. In a test, use testClient().',
         );
       }
       const { session, finish } = await open(fields, req, log);

@@ -16,9 +16,22 @@ function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
+interface Line extends Bag {
+  readonly level: number;
+  readonly time: number;
+  readonly err?: { readonly stack?: unknown } | null;
+}
+
+/** An access line reads as `GET /users/:id 404 not_found 2ms`. */
+function condensed(line: Line): Line {
+  const { msg, method, route, path, status, code, durationMs, ...rest } = line;
+  if (msg !== "request" || durationMs === undefined) return line;
+  return { ...rest, msg: [method, route ?? path, status, code, `${durationMs}ms`].filter(Boolean).join(" ") };
+}
+
 /** One of pino's JSON lines, for a person to read. */
 export function readable(line: string, colours: boolean): string {
-  const { level, time, msg = "", pid: _pid, hostname: _hostname, err, ...fields } = JSON.parse(line);
+  const { level, time, msg = "", pid: _pid, hostname: _hostname, err, ...fields } = condensed(JSON.parse(line));
   const paint = (colour: number, text: string): string => (colours && text ? `\x1b[${colour}m${text}\x1b[0m` : text);
   const [name, colour] = STYLES[level] ?? [String(level), 0];
   const pairs = Object.entries(fields).map(([key, value]) => printable(` ${key}=${JSON.stringify(value)}`));

@@ -43,6 +43,8 @@ export interface Trace {
   route: string | undefined;
   /** The methods that other routes have for this path. */
   allowed: readonly string[] | undefined;
+  /** The code of the error that it was answered with. */
+  code?: string;
   /** Redacted, for the access line. */
   body: unknown;
   logged: boolean;
@@ -104,6 +106,7 @@ function logAccess(req: Request, res: Response, trace: Trace, elapsed: number, l
     path: route === undefined ? pathOf(req) : undefined,
     // 499 is the usual stand-in for a client that left before any answer.
     status: res.headersSent ? res.statusCode : 499,
+    code: trace.code,
     durationMs: Math.round(elapsed * 100) / 100,
     requestId: trace.id || undefined,
     aborted: res.writableFinished ? undefined : true,

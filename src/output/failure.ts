@@ -73,7 +73,7 @@ export function judge(
 function log(failed: Failed, level: "info" | "error", error: unknown, status: number, message: string): void {
   const { req, requestId, template, reporting } = failed;
   detach(() => {
-    const err = describeError(error, secretsOf(req, failed.credentialHeaders));
+    const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, failed.credentialHeaders));
     const place = template === undefined ? { path: pathOf(req) } : { route: template };
     write(
       reporting.logger,
@@ -134,6 +134,7 @@ function deliver(failed: Failed, verdict: Verdict): void {
     if (!res.writableEnded) breakOff(res);
     return;
   }
+  traceOf(req).code = verdict.answer.code;
   clearBodyHeaders(res, verdict.answer.status);
   discardUnread(req);
   if (reporting.forwardErrors) return forward(failed, verdict);

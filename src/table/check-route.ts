@@ -128,6 +128,9 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
     }
   }
+  const braced = /\/\{(\w+)\}(?=\/|$)/.exec(row.path)?.[1];
+  if (braced)
+    warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
   checkParams(row, own, report);
   checkBody(row, report, warn);
   checkResponses(row, report);

@@ -22,7 +22,7 @@ export const PROBLEM_CODES = [
   "missing_package",
 ] as const;
 
-export const WARNING_CODES = ["patch_defaults", "disabled_guard"] as const;
+export const WARNING_CODES = ["braces_as_param", "patch_defaults", "disabled_guard"] as const;
 
 /** One thing that is wrong with a definition or an option. */
 export interface DefinitionProblem {

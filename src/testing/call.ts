@@ -140,7 +140,7 @@ export function call<R extends AnyRoute>(
 export async function call(route: AnyRoute, ...[input = {}]: unknown[]): Promise<unknown> {
   const given = input as CallOptions;
   const plan = planFor(rowFor(route), {
-    options: {},
+    compilation: { rows: [], options: {} },
     reporting: resolveReporting({ logger: given.logger ?? false }),
     contexts: contextsFrom(given.context as object),
   });

@@ -5,6 +5,7 @@ import type { OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import type { ServerOptions } from "../server/options.js";
 import { type ServeOptions, startServer } from "../server/serve.js";
+import { keepingCookies } from "./cookie-jar.js";
 
 /** A client whose server is its own. */
 export interface TestClient<Api, Options = unknown> extends Client<Api, Options> {
@@ -16,6 +17,8 @@ export interface TestClient<Api, Options = unknown> extends Client<Api, Options>
 interface TestOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
   /** For the client: headers to send with every request, say. */
   readonly client?: Omit<ClientOptions, "baseUrl">;
+  /** Sends back the cookies that the server sets, as a browser would. */
+  readonly keepCookies?: boolean;
 }
 
 /**
@@ -27,7 +30,7 @@ export function testClient<T extends Tree, const G extends Guards = readonly []>
   ...options: OptionsFor<T, G, TestOptions>
 ): Promise<TestClient<T, { guards: G }>>;
 export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promise<unknown> {
-  const { client, ...options } = given as ServeOptions & TestOptions;
+  const { client, keepCookies, ...options } = given as ServeOptions & TestOptions;
   const shutdown = { timeout: 1000, signals: false, ...options.shutdown };
   const { url, server, close } = await startServer(
     tree,
@@ -35,5 +38,6 @@ export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promis
     false,
   );
   server.unref();
-  return { ...createClient({ ...client, baseUrl: url }), url, close };
+  const send = client?.fetch ?? fetch;
+  return { ...createClient({ ...client, baseUrl: url, fetch: keepCookies ? keepingCookies(send) : send }), url, close };
 }

@@ -133,6 +133,26 @@ test("text and JSON that are offered as downloads keep their types", async () =>
   expect([(await client.get("/csv")).data, (await client.get("/json")).data]).toEqual(["a,b", [1]]);
 });
 
+test("testClient keeps cookies when asked to", async () => {
+  const setting = (a) => () => reply.noContent({ cookies: { a, b: "2" } });
+  const routes = [
+    get("/set", { handler: setting("1") }),
+    get("/clear", { handler: setting(null) }),
+    get("/", { handler: ({ req }) => ok(req.headers.cookie) }),
+  ];
+  const seen = [];
+  for (const [keepCookies, paths] of [
+    [false, ["/set"]],
+    [true, ["/set"]],
+    [true, ["/set", "/clear"]],
+  ]) {
+    const client = await clientFor({ routes }, { keepCookies });
+    for (const path of paths) await client.get(path);
+    seen.push((await client.get("/")).data);
+  }
+  expect(seen).toEqual([undefined, "a=1; b=2", "b=2"]);
+});
+
 test("bytes go as bytes, and a body whose optional file is left out is accepted", async () => {
   const bytes = await clientFor(
     echo(z.instanceof(Uint8Array), { accepts: ["bytes"], handler: ({ body }) => ok([...body]) }),

@@ -54,6 +54,10 @@ describe("kinds", () => {
     expect(JSON.stringify(lines)).toContain("row missing");
   });
 
+  test("a message given alone is not lost", () => {
+    expect(NotFound("No such book").message).toBe("No such book");
+  });
+
   test("takes a message and headers", async () => {
     const { http } = await start([failing(TooManyRequests({ message: "Wait", headers: { "Retry-After": 30 } }))]);
     const { body, headers } = await http.get("/").expect(429);

@@ -21,6 +21,11 @@ describe("bearer", () => {
     expect((await http.get("/").set({ authorization }).expect(status)).headers["www-authenticate"]).toBe(challenge);
   });
 
+  test("a token without its scheme is told the form", async () => {
+    const { http } = await guardedBy(bearer(byToken));
+    expect((await http.get("/").set("Authorization", "good")).body.detail).toContain('"Authorization: Bearer <token>"');
+  });
+
   test("two Authorization headers are refused", async () => {
     const { port } = await guardedBy(bearer(byToken));
     expect((await rawRequest(port, "GET /", { Authorization: ["Bearer good", "Bearer bad"] })).status).toBe(401);

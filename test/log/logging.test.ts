@@ -20,7 +20,7 @@ test("serve logs one line for each request, whoever answers it", async () => {
     .toEqual([
       { ...common, route: "/users/:id", status: 200 },
       { ...common, route: "/plain/:id", status: 200 },
-      { ...common, path: "/none", status: 404 },
+      { ...common, path: "/none", status: 404, code: "not_found" },
     ]);
 });
 
@@ -104,4 +104,19 @@ test("a line for a terminal is readable, and users' text cannot forge another or
   expect(readable(line, false)).toMatch(
     /^\d\d:\d\d:\d\d ERROR a\\x0aINFO forged\\x1b\[2J path="\/\\x9b"\n {4}Error: x\n {8}at y\n$/,
   );
+});
+
+test("an access line for a terminal is short", () => {
+  const line = JSON.stringify({
+    level: 30,
+    time: 0,
+    msg: "request",
+    method: "GET",
+    route: "/:id",
+    status: 404,
+    code: "not_found",
+    durationMs: 2,
+    requestId: "r",
+  });
+  expect(readable(line, false).slice(9)).toBe('INFO  GET /:id 404 not_found 2ms requestId="r"\n');
 });

@@ -22,6 +22,14 @@ test("within a served tree, the document follows the server's options", async ()
   expect((await http.get("/openapi.json")).body.paths).toEqual(openapi(shop, options).paths);
 });
 
+test.each([
+  [{ prefix: "/:version", routes: [shop, docs(shop)] }, "/v1/openapi.json", "/v1"],
+  [{ routes: [{ prefix: "/v2", routes: [shop] }, docs(shop)] }, "/openapi.json", "/v2"],
+  [{ routes: [shop, { prefix: "/internal", routes: [docs(shop)] }] }, "/internal/openapi.json", "/"],
+])("the document's server is where the routes really are (%#)", async (tree, path, url) => {
+  expect((await (await start(tree)).http.get(path)).body.servers).toEqual([{ url }]);
+});
+
 test.each(["/in/docs", "/in/docs/"])("every link of the page at %s resolves on the same server", async (path) => {
   const { url, http } = await start(router({ prefix: "/in", routes: [docs(shop, { info })] }));
   const { text } = await http.get(path).expect(200);

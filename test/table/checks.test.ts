@@ -167,6 +167,12 @@ describe("warnings", () => {
     ]);
   });
 
+  test("a parameter in OpenAPI's braces", () => {
+    expect(warningsOf([get("/users/{id}"), get("/a{/b}")])).toMatchObject([
+      { code: "braces_as_param", msg: expect.stringContaining("Write :id") },
+    ]);
+  });
+
   test("a disabled guard, once for all its routes", () => {
     const guards = [
       when(

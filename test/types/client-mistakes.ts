@@ -4,7 +4,7 @@ import type { shop } from "../support/shop.js";
 
 const client = createClient<typeof shop>({ baseUrl: "" });
 
-// error: '"/shop/nothing"' is not assignable
+// error: | "/shop/items/:id"
 client.get("/shop/nothing", {} as never);
 
 // error: '"/shop/payments"' is not assignable

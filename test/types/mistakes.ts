@@ -53,8 +53,14 @@ route({
   handler: async () => ok({ id: 1, name: "a" }),
 });
 
-// error: is not assignable
+// error: A handler returns ok(data), fail(error) or a reply
 route({ method: "GET", path: "/", handler: () => someone });
+
+// error: A handler returns ok(data), fail(error) or a reply
+route({ method: "GET", path: "/", errors: [NotFound], handler: async ({ requestId }) => (requestId ? ok() : NotFound()) });
+
+// error: A handler returns ok(data), fail(error) or a reply
+route({ method: "GET", path: "/", handler: async ({ log }) => { log.info("nothing returned"); } });
 
 route({
   method: "GET",
