@@ -38,3 +38,6 @@ export async function within(ms: number, work: Promise<unknown>): Promise<boolea
   });
   return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer));
 }
+
+/** `Awaited` for an `Awaitable`, at a small part of its cost to the compiler. */
+export type Settled<T> = T extends Promise<infer Value> ? Value : T;

@@ -1,5 +1,4 @@
-// Finds routes in the type of a tree. Walking it for each call costs far less than flattening it once.
-
+// Finds routes in the type of a tree. It is flattened once, so the cost follows routes plus calls, not their product.
 import type { TellsOf } from "../define/chain.js";
 import type { ChildOf } from "../define/router.js";
 import type { Fixed } from "../types.js";
@@ -7,42 +6,46 @@ import type { Fixed } from "../types.js";
 type Trimmed<Path> = Path extends `${infer Rest}/` ? Rest : Path;
 type PrefixOf<T> = "prefix" extends keyof T ? Trimmed<T["prefix"]> & string : "";
 
-/** A route's `/` adds nothing to its router's path. Routers whose types are erased, as `discover`'s, have no paths. */
-type Within<T, M> = T extends { readonly routes: infer Routes }
-  ? string extends PrefixOf<T>
-    ? never
-    : `${PrefixOf<T>}${Within<ChildOf<Routes>, M> & string}`
-  : T extends { readonly method: M | "ALL"; readonly path: infer Path }
-    ? Path extends "/"
-      ? ""
-      : Path
-    : never;
+/** A route's `/` adds nothing to its router's path. */
+type Joined<Prefix extends string, Path extends string> = Path extends "/" | ""
+  ? Prefix extends ""
+    ? "/"
+    : Prefix
+  : `${Prefix}${Path}`;
 
-type Rooted<Path> = Path extends "" ? "/" : Path;
-
-/** The full paths that take a method. */
-export type Paths<Api, M> = Fixed<Rooted<Within<Api, M>> & string>;
-
-/** A route, with what the routers around it tell of. */
-export interface Found<Route, Tells> {
+/** A route at its place in the tree, with what it and the routers around it tell of. */
+export interface Found<Route, Tells, M = string, Path = string> {
   readonly route: Route;
   readonly tells: Tells;
+  readonly method: M;
+  readonly path: Path;
 }
 
-type Search<T, M, Path, Tells> = T extends { readonly routes: infer Routes }
+/** Routers and routes whose types are erased, as those of `discover` and `docs` are, give nothing. */
+type Rows<T, Prefix extends string, Tells> = T extends { readonly routes: infer Routes }
   ? string extends PrefixOf<T>
     ? never
-    : Path extends `${PrefixOf<T>}${infer Rest}`
-      ? Search<ChildOf<Routes>, M, Rest, Tells | TellsOf<T>>
-      : never
-  : T extends { readonly method: M; readonly path: Path extends "" ? "" | "/" : Path }
-    ? Found<T, Tells | TellsOf<T>>
+    : Rows<ChildOf<Routes>, `${Prefix}${PrefixOf<T>}`, Tells | TellsOf<T>>
+  : T extends { readonly method: string; readonly path: string }
+    ? string extends T["method"] | T["path"]
+      ? never
+      : Found<T, Tells | TellsOf<T>, T["method"], Joined<Prefix, T["path"]>>
     : never;
 
-type Or<First, Api, Path> = [First] extends [never] ? Search<Api, "ALL", Path, never> : First;
+type AnyFound = Found<unknown, unknown>;
 
-export type Find<Api, M, Path> = Or<
-  Search<Api, M, Path extends "/" ? "" : Path, never>,
-  Api,
-  Path extends "/" ? "" : Path
->;
+type PathsIn<Row, M> = Row extends AnyFound ? (Row["method"] extends M | "ALL" ? Row["path"] : never) : never;
+
+/** The full paths that take a method. */
+export type Paths<Api, M> = Fixed<PathsIn<Rows<Api, "", never>, M>> & string;
+
+/** It takes the tree rather than its rows, because the compiler walks a type's arguments at each use. */
+type Index<Api> = { [Row in Rows<Api, "", never> as `${Row["method"]} ${Row["path"]}`]: Row };
+
+/** Not `keyof` or an indexed access: on a mapped type with renamed keys, those work out every key again each time. */
+type At<Table, Key extends string, Otherwise> = Table extends { readonly [K in Key]: infer Row } ? Row : Otherwise;
+
+/** It must not distribute over `Path`, or the compiler would work out every route's input to type the first call. */
+export type Find<Api, M extends string, Path extends string> = M extends unknown
+  ? At<Index<Api>, `${M} ${Path}`, At<Index<Api>, `ALL ${Path}`, never>>
+  : never;

@@ -173,12 +173,18 @@ export interface UntypedInput extends CallOptions {
   readonly body?: unknown;
 }
 
-type Arguments<Input> = object extends Input ? [input?: Input] : [input: Input];
+/** After a wrong path anything goes, so that the error is about the path. */
+type Arguments<Input> = [Input] extends [never]
+  ? [input?: unknown]
+  : object extends Input
+    ? [input?: Input]
+    : [input: Input];
 
-type Call<Api, M, App> = <Path extends Paths<Api, M>>(
-  path: Path,
-  ...input: Arguments<InputOf<Find<Api, M, Path>, Path, App>>
-) => Promise<ResultOf<Find<Api, M, Path>, M, App>>;
+/** `Routes` is the method whose routes are called: HEAD calls GET's too. */
+type Call<Api, M extends string, App, Routes extends string = M> = <Path extends string>(
+  path: [Path] extends [Paths<Api, Routes>] ? Path : Paths<Api, Routes>,
+  ...input: Arguments<InputOf<Find<Api, Routes, Path>, Path, App>>
+) => Promise<ResultOf<Find<Api, Routes, Path>, M, App>>;
 
 /** Calls an API by method and path template. No call throws: each gives a Result with `status` and `headers`. */
 export interface Client<Api, Options = unknown> {
@@ -190,10 +196,5 @@ export interface Client<Api, Options = unknown> {
   /** Gives the call for any other method: `client.method("HEAD")("/files/:name", …)`. HEAD takes GET's paths too. */
   readonly method: <M extends Exclude<Method, "ALL">>(
     method: M,
-  ) => M extends "HEAD" ? HeadCall<Api, AppTells<Options>> : Call<Api, M, AppTells<Options>>;
+  ) => Call<Api, M, AppTells<Options>, M extends "HEAD" ? M | "GET" : M>;
 }
-
-type HeadCall<Api, App> = <Path extends Paths<Api, "HEAD" | "GET">>(
-  path: Path,
-  ...input: Arguments<InputOf<Find<Api, "HEAD" | "GET", Path>, Path, App>>
-) => Promise<ResultOf<Find<Api, "HEAD" | "GET", Path>, "HEAD", App>>;

@@ -1,5 +1,6 @@
 // Which failures a handler, a guard or a provider may return.
 
+import type { Settled } from "../awaitable.js";
 import type { ApiError } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import type { Fixed } from "../types.js";
@@ -30,9 +31,9 @@ type Complaint<E, Allowed> = 0 extends 1 & E
             : "Fail with a kind, an Error, or a value that 'catch' maps";
 
 /** `Returned` itself or, if it holds a failure that is not allowed, a sentence that the compiler's error will show. */
-export type Declaring<Returned, Allowed> = [Complaint<FailuresOf<Awaited<Returned>>, Allowed>] extends [never]
+export type Declaring<Returned, Allowed> = [Complaint<FailuresOf<Settled<Returned>>, Allowed>] extends [never]
   ? Returned
-  : Complaint<FailuresOf<Awaited<Returned>>, Allowed>;
+  : Complaint<FailuresOf<Settled<Returned>>, Allowed>;
 
 /** What a handler gives when `ok()` or `fail()` was forgotten. It is let through to be met with a sentence. */
 export type Unwrapped =
@@ -42,6 +43,6 @@ export type Unwrapped =
 /** As `Declaring`, for a handler. */
 export type Answering<Returned, Allowed> = Unwrapped extends Returned
   ? Returned
-  : [Awaited<Returned>] extends [{ readonly success: boolean }]
+  : [Settled<Returned>] extends [{ readonly success: boolean }]
     ? Declaring<Returned, Allowed>
     : "A handler returns ok(data), fail(error) or a reply";

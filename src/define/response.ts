@@ -1,4 +1,5 @@
 // What a route's `response`, `status` and `responses` ask of its handler, and what they promise its callers.
+import type { Settled } from "../awaitable.js";
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
 import type { Content } from "./content.js";
 import type { Events, ServerEvent } from "./reply.js";
@@ -117,6 +118,6 @@ type Inferred<Returned, Status> =
 /** A route's successes: the declared ones, else those that its handler returns. */
 export type Answers<Spec, Status, Specs, Returned> = [Spec] extends [undefined]
   ? [Specs] extends [undefined]
-    ? Inferred<Awaited<Returned>, Status>
+    ? Inferred<Settled<Returned>, Status>
     : { [S in keyof Specs]: Declared<BodyOf<Specs[S]>, S> }[keyof Specs]
   : Declared<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>>;

@@ -5,10 +5,10 @@ import type { shop } from "../support/shop.js";
 const client = createClient<typeof shop>({ baseUrl: "" });
 
 // error: | "/shop/items/:id"
-client.get("/shop/nothing", {} as never);
+client.get("/shop/nothing");
 
 // error: '"/shop/payments"' is not assignable
-client.get("/shop/payments", {} as never);
+client.get("/shop/payments");
 
 // error: Expected 2 arguments
 client.get("/shop/items/:id");
