@@ -20,7 +20,12 @@ export function isObject(value: unknown): value is Bag {
 export function isPlainObject(value: unknown): value is Bag {
   if (!isObject(value)) return false;
   const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return (
+    prototype === Object.prototype ||
+    prototype === NOTHING_INHERITED ||
+    prototype === null ||
+    Object.getPrototypeOf(prototype) === null
+  );
 }
 
 /** Shortens text that came from outside, so that a message cannot grow with the input. */

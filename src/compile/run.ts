@@ -1,7 +1,8 @@
 // Takes one request through its steps, gives it its one answer, and cleans up after it.
+
+import { activityOf } from "../activity.js";
 import { type Awaitable, andThen, detach } from "../awaitable.js";
 import { Timeout } from "../errors/refusals.js";
-import { activityOf } from "../output/activity.js";
 import { discardUnread, onClosed } from "../output/connection.js";
 import { answerFailure } from "../output/failure.js";
 import type { Output } from "../output/output.js";
@@ -40,7 +41,7 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
       throw new Error("The response had already been written. To write it yourself, use reply.manual().");
     // A manual reply or a stream may be reading the request itself.
     if (!output.write) discardUnread(req);
-    return (send(res, output, exchange.plan.row.etag) as Promise<void> | undefined)?.catch(failed);
+    return (send(res, output, exchange.plan.row.etag, failed) as Promise<void> | undefined)?.catch(failed);
   } catch (error) {
     return failed(error);
   }
@@ -76,10 +77,10 @@ export function run(exchange: Exchange, steps: readonly Step[]): void {
   const { timeout } = exchange.plan.row;
   const timer = timeout ? startTimeout(exchange, timeout) : undefined;
   const activity = activityOf(exchange.req);
-  activity?.begin(exchange);
+  activity?.begin();
   const end = (): void => {
     if (timer) clearTimeout(timer);
-    activity?.end(exchange);
+    activity?.end();
   };
   finished.then(end, (error: unknown) => {
     end();

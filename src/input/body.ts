@@ -1,5 +1,6 @@
 import type { ContentType } from "content-type";
 import type { Request } from "express";
+import { activityOf } from "../activity.js";
 import type { Awaitable } from "../awaitable.js";
 import type { BodyType } from "../define/settings.js";
 import type { ResolvedLimits } from "../table/limits.js";
@@ -120,13 +121,13 @@ export class BodyReader {
 
   async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
-    this.uploads = new Uploads();
+    this.uploads = new Uploads(activityOf(this.req)?.uploads);
     await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.uploads);
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
   async #file({ type }: ContentType): Promise<Raw> {
-    this.uploads = new Uploads();
+    this.uploads = new Uploads(activityOf(this.req)?.uploads);
     const upload = this.uploads.begin();
     let size = 0;
     await this.#feed((chunk) => {

@@ -53,6 +53,12 @@ export class FieldTree {
   }
 
   add(name: string, value: unknown): void {
+    if (value !== EMPTY_LIST && !name.endsWith("]") && name !== "__proto__" && this.values[name] === undefined) {
+      this.values[name] = value;
+    } else this.#place(name, value);
+  }
+
+  #place(name: string, value: unknown): void {
     const keys = this.#keysOf(name);
     if (keys.length > this.limits.depth) throw tooMany(this.what, "depth", this.limits);
     const listed = keys.length > 1 && keys.at(-1) === "";

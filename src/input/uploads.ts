@@ -17,6 +17,9 @@ export class Uploads {
   #folder: Promise<string> | undefined;
   readonly #handles: FileHandle[] = [];
 
+  /** `onDisk` lists the server's uploads that have a folder, for a shutdown to remove. */
+  constructor(readonly onDisk?: Set<Pick<Uploads, "remove">>) {}
+
   begin(): Upload {
     let chunks: Buffer[] = [];
     let size = 0;
@@ -40,9 +43,11 @@ export class Uploads {
   async remove(): Promise<void> {
     await Promise.allSettled(this.#handles.map((handle) => handle.close()));
     if (this.#folder) await rm(await this.#folder, { recursive: true, force: true });
+    this.onDisk?.delete(this);
   }
 
   async #create(): Promise<{ path: string; handle: FileHandle }> {
+    this.onDisk?.add(this);
     this.#folder ??= mkdtemp(join(tmpdir(), "routeform-"));
     const path = join(await this.#folder, String(this.#handles.length));
     const handle = await open(path, "ax", 0o600);

@@ -139,17 +139,18 @@ function deliver(failed: Failed, verdict: Verdict): void {
   discardUnread(req);
   if (reporting.forwardErrors) return forward(failed, verdict);
   report(failed, verdict);
+  const giveUp = (error: unknown): void => {
+    report(failed, unexpected(error, reporting));
+    breakOff(res);
+  };
   try {
-    send(res, errorOutput(failed, verdict, reporting.format), false);
+    send(res, errorOutput(failed, verdict, reporting.format), false, giveUp);
   } catch (error) {
     // The format, or the error's own headers, may be what is broken.
+    if (res.headersSent) return giveUp(error);
     const fault = unexpected(error, reporting);
     report(failed, fault);
-    if (res.headersSent) return breakOff(res);
-    detach(
-      () => send(res, lastResort(failed, fault), false),
-      () => breakOff(res),
-    );
+    detach(() => send(res, lastResort(failed, fault), false, giveUp), giveUp);
   }
 }
 

@@ -3,7 +3,7 @@
 // A value that cannot be converted is left as it came, and the part refuses it.
 
 import * as core from "zod/v4/core";
-import { bag, isPlainObject } from "../values.js";
+import { type Bag, bag, isPlainObject } from "../values.js";
 import { isOpaque, meansText, ownOverwrite, takes, takesText } from "./inspect.js";
 import { keysLeftTo } from "./intersect.js";
 import { type Def, defOf, mapChildren, type Node, rewriter, type Slot, withDef } from "./nodes.js";
@@ -71,6 +71,11 @@ function list(items: readonly Schema[]): Convert {
   };
 }
 
+function hasEmpty(values: Bag): boolean {
+  for (const key in values) if (values[key] === "") return true;
+  return false;
+}
+
 /** Leaves out each empty value whose schema takes no such text. */
 function withoutEmpty(named: Readonly<Record<string, Schema>>, rest: Schema | undefined): Convert {
   const isAbsent = (field: Schema): boolean => !takes(field, "never") && !meansText(field);
@@ -79,6 +84,7 @@ function withoutEmpty(named: Readonly<Record<string, Schema>>, rest: Schema | un
   return (value) => {
     // `a[]` with no `=` spells an empty object as well as an empty list.
     if (!isPlainObject(value)) return Array.isArray(value) && value.length === 0 ? bag() : value;
+    if (!hasEmpty(value)) return value;
     const kept = bag();
     for (const key of Object.keys(value)) {
       if (value[key] !== "" || !(absentWhenEmpty.get(key) ?? restIsAbsent)) kept[key] = value[key];

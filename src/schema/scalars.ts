@@ -4,7 +4,22 @@ const DECIMAL = /^[+-]?(\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,3})?$/i;
 /** A double keeps any decimal of this many digits. */
 const SAFE_DIGITS = 15;
 
+/** Most numbers in a URL are a few digits. */
+function readDigits(text: string): number | undefined {
+  let value = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 export function readNumber(text: string): number | undefined {
+  return (text !== "" && text.length <= SAFE_DIGITS ? readDigits(text) : undefined) ?? readDecimal(text);
+}
+
+function readDecimal(text: string): number | undefined {
   const mantissa = DECIMAL.exec(text)?.[1];
   if (mantissa === undefined) return undefined;
   const value = Number(text);
@@ -37,7 +52,7 @@ const BOOLEANS = new Map([
 ]);
 
 function readBoolean(text: string): boolean | undefined {
-  return BOOLEANS.get(text.toLowerCase());
+  return BOOLEANS.get(text) ?? BOOLEANS.get(text.toLowerCase());
 }
 
 function readNull(text: string): null | undefined {

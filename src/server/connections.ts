@@ -2,8 +2,8 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Server as TlsServer } from "node:tls";
+import { ACTIVITY, Activity } from "../activity.js";
 import { ignore, within } from "../awaitable.js";
-import { ACTIVITY, Activity } from "../output/activity.js";
 
 const LATEST = Symbol("latest response");
 type Tracked = Socket & { [LATEST]?: ServerResponse };

@@ -13,8 +13,27 @@ export function classesFor(app: Express): {
   IncomingMessage: typeof IncomingMessage;
   ServerResponse: typeof ServerResponse;
 } {
-  class AppRequest extends IncomingMessage {}
-  class AppResponse<Req extends IncomingMessage = IncomingMessage> extends ServerResponse<Req> {}
+  // The fields that every request gets are declared, so that the objects have room for them from the start.
+  class AppRequest extends IncomingMessage {
+    originalUrl: unknown;
+    baseUrl: unknown;
+    res: unknown;
+    next: unknown;
+    params: unknown;
+    route: unknown;
+  }
+  class AppResponse<Req extends IncomingMessage = IncomingMessage> extends ServerResponse<Req> {
+    #locals: object | undefined;
+
+    get locals(): object | undefined {
+      this.#locals ??= Object.create(null);
+      return this.#locals;
+    }
+
+    set locals(locals: object | undefined) {
+      this.#locals = locals;
+    }
+  }
   app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
   app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
   return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
@@ -49,7 +68,6 @@ export function mountRoutes(app: Express, dispatch: Dispatch): (req: Request, re
     req.res = res;
     req.next = next;
     req.baseUrl = "";
-    res.locals = Object.create(null);
     if (!dispatch(req, res, next)) app(req, res);
   };
 }

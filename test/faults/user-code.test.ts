@@ -125,6 +125,16 @@ test("a stream that fails to open, in a reply whose header is wrong, is one 500"
   await sleep(20);
 });
 
+test.each([ok(1), fail(Conflict())])(
+  "middleware whose wrapper of res.end throws breaks the answer off, and is logged (%#)",
+  async (result) => {
+    const before = [(_req, res, next) => Object.assign(res, { end: throwing(new Error("wrapper")) }) && next()];
+    const app = await start([get("/", { before, handler: () => result })]);
+    await expect(app.fetch("/")).rejects.toThrow();
+    expect(app.faults()).toMatchObject([{ err: { message: "wrapper" } }]);
+  },
+);
+
 test("an event source that throws at once breaks the stream off", async () => {
   const app = await start([
     get("/", { response: content.events({}), handler: () => reply.events(throwing(new Error("x"))) }),

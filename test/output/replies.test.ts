@@ -2,7 +2,7 @@ import { PassThrough } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import cookieParser from "cookie-parser";
 import { content, fail, NotFound, ok, reply, router } from "routeform";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { get, start } from "../support/app.js";
 import { tempFolder } from "../support/temp.js";
@@ -219,6 +219,13 @@ describe("other replies", () => {
       "not_found",
     );
   });
+});
+
+test("fake timers do not hold an answer back", async () => {
+  const { http } = await start([get("/")]);
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  expect((await http.get("/")).body).toBe("done");
 });
 
 describe("etag", () => {

@@ -3,6 +3,7 @@ export const LINEUP = {
   serve: { title: "routeform, serve()", file: "routeform" },
   mounted: { title: "routeform, mounted in Express", file: "routeform", options: { mounted: true } },
   limit: { title: "node:http, compiled zod (limit)", file: "node-http" },
+  "limit-deferred": { title: "node:http, writing as routeform does", file: "node-http", options: { deferred: true } },
   "fastify-zod": { title: "Fastify, zod", file: "fastify", packages: ["fastify", "fastify-type-provider-zod"] },
   "fastify-native": {
     title: "Fastify, native schemas",

@@ -6,6 +6,7 @@ const PAIRS = [
   { title: "serve() / Fastify, zod", ours: "serve", theirs: "fastify-zod" },
   { title: "serve() / the limit", ours: "serve", theirs: "limit" },
   { title: "Mounted / Express, ETag off", ours: "mounted", theirs: "express" },
+  { title: "serve() / node:http, writing as routeform does", ours: "serve", theirs: "limit-deferred" },
   { title: "serve() / Fastify, native schemas", ours: "serve", theirs: "fastify-native" },
   { title: "Defaults / Fastify, logging on", ours: "serve-logging", theirs: "fastify-logging" },
 ];

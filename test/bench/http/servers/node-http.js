@@ -6,13 +6,16 @@ import { coercing, compiled } from "../schemas.js";
 
 const { Greeting, Params, Query, Profile, Users, Order, Receipt, Thing } = compiled(coercing);
 
+let deferWrites = false;
+
 function send(res, status, data) {
   const text = JSON.stringify(data);
   res.writeHead(status, {
     "content-type": "application/json; charset=utf-8",
     "content-length": Buffer.byteLength(text),
   });
-  res.end(text);
+  if (deferWrites) setImmediate(() => res.end(text));
+  else res.end(text);
 }
 
 const refuse = (res, { issues }) => send(res, 400, { issues });
@@ -69,4 +72,8 @@ function handle(req, res) {
   else send(res, 404, { message: "Not found" });
 }
 
-export const start = ({ host }) => createServer(handle).listen(0, host);
+/** With `deferred`, it writes at the end of the event loop's turn, as routeform does. */
+export function start({ host, deferred = false }) {
+  deferWrites = deferred;
+  return createServer(handle).listen(0, host);
+}

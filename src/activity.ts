@@ -1,30 +1,27 @@
 import type { IncomingMessage } from "node:http";
 
-interface Work {
-  removeUploads(): Promise<void>;
-}
-
 /** The work on one server that its sockets do not show, and that a shutdown has to end or wait for. */
 export class Activity {
   /** Each ends one event stream. */
   readonly streams: Set<() => void> = new Set();
+  /** The uploads that have a folder on disk. */
+  readonly uploads: Set<{ remove(): Promise<void> }> = new Set();
   closing = false;
   /** Requests whose handler, providers or clean-up still run. Their clients may have left. */
-  readonly #running = new Set<Work>();
+  #running = 0;
   #onIdle: (() => void) | undefined;
 
-  begin(work: Work): void {
-    this.#running.add(work);
+  begin(): void {
+    this.#running++;
   }
 
-  end(work: Work): void {
-    this.#running.delete(work);
-    if (this.#running.size === 0) this.#onIdle?.();
+  end(): void {
+    if (--this.#running === 0) this.#onIdle?.();
   }
 
   /** Clears up after the work that will not be waited for. */
   async abandon(): Promise<void> {
-    await Promise.all([...this.#running].map((work) => work.removeUploads()));
+    await Promise.allSettled([...this.uploads].map((held) => held.remove()));
   }
 
   /** Ends the event streams, now and as they open. */
@@ -36,7 +33,7 @@ export class Activity {
   idle(): Promise<void> {
     return new Promise((resolve) => {
       this.#onIdle = resolve;
-      if (this.#running.size === 0) resolve();
+      if (this.#running === 0) resolve();
     });
   }
 }
