@@ -11,9 +11,14 @@ const authed = scope().use(bearer(async (token) => (token === TOKEN ? { me: "Ada
 const prefixOf = (n) => `/group${Math.floor(n / ROUTES_PER_ROUTER)}`;
 const methodOf = (n) => (n % 2 === 0 ? "GET" : "POST");
 
+// V8 stops sharing object layouts once about 1,500 different keys have come first in an object, which slows any code
+// that builds objects. So both sizes draw on the same names. FIELD_NAMES=5000 shows that effect.
+const FIELD_NAMES = Number(process.env.FIELD_NAMES ?? 500);
+const fieldOf = (n) => `text${n % FIELD_NAMES}`;
+
 function defineRoute(n) {
   const method = methodOf(n);
-  const field = `text${n}`;
+  const field = fieldOf(n);
   return authed.route({
     method,
     path: `/things${n}/:id`,
@@ -37,7 +42,7 @@ export function defineApi(size) {
 export function requestFor(n, { id = 1, text = "hello", token = TOKEN } = {}) {
   const method = methodOf(n);
   const path = `${prefixOf(n)}/things${n}/${id}`;
-  const input = { [`text${n}`]: text };
+  const input = { [fieldOf(n)]: text };
   return {
     method,
     headers: { authorization: `Bearer ${token}` },
