@@ -1,7 +1,7 @@
 export { compile } from "./compile/compile.js";
 export { type FallbackOptions, fallback } from "./compile/fallback.js";
 export { type Content, content } from "./define/content.js";
-export type { AnyGuard, Guard, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
+export type { AnyGuard, Guard, Next, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
 export type { GuardInput, HandlerInput } from "./define/input.js";
 export type { CompileOptions, FaultyRequest } from "./define/options.js";
 export { type Events, type Reply, reply, type ServerEvent } from "./define/reply.js";
@@ -31,7 +31,7 @@ export {
   type Success,
   unwrap,
 } from "./result.js";
-export { discover } from "./server/discover.js";
+export { type DiscoverOptions, discover } from "./server/discover.js";
 export type { RunningServer } from "./server/options.js";
 export { type ServeOptions, serve } from "./server/serve.js";
 export { type ListedRoute, listRoutes } from "./table/list.js";

@@ -70,7 +70,7 @@ export function unwrap<T>(result: Result<T, unknown>): T {
   throw toError(result.error);
 }
 
-type Settled<T> = 0 extends 1 & T
+type AsResult<T> = 0 extends 1 & T
   ? OperationResult<T>
   : Result<
       T extends Success<infer Data> ? Data : T extends Failure<unknown> ? never : T,
@@ -82,10 +82,10 @@ type Wrapped<R> = [R] extends [never]
   : 0 extends 1 & R
     ? OperationResult<unknown>
     : [R] extends [PromiseLike<unknown>]
-      ? Promise<Settled<Awaited<R>>>
+      ? Promise<AsResult<Awaited<R>>>
       : [Extract<R, PromiseLike<unknown>>] extends [never]
-        ? Settled<R>
-        : Settled<Awaited<R>> | Promise<Settled<Awaited<R>>>;
+        ? AsResult<R>
+        : AsResult<Awaited<R>> | Promise<AsResult<Awaited<R>>>;
 
 /**
  * Wraps a function so that it gives a Result and never throws. Sync stays sync and async stays async.

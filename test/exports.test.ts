@@ -40,7 +40,7 @@ test("the export list", () => {
         "values": "createClient",
       },
       "main": {
-        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput HandlerInput Issue Limits ListedRoute Log Logger OperationResult Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success",
+        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput HandlerInput Issue Limits ListedRoute Log Logger Next OperationResult Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success",
         "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType apiKey basic bearer compile content createLogger defineError discover envelope fail fallback guard listRoutes mapError ok operation provider reply route router scope serve session unwrap when",
       },
       "openapi": {
@@ -48,7 +48,7 @@ test("the export list", () => {
         "values": "docs openapi",
       },
       "testing": {
-        "types": "CallResult TestClient",
+        "types": "CallResult TestClient TestClientOptions",
         "values": "call testClient",
       },
     }

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { readText } from "../input/text.js";
-import { buildDocument, OPENAPI_OPTIONS, type OpenApiDocument } from "../openapi/document.js";
+import { documentOf, OPENAPI_OPTIONS, type OpenApiDocument } from "../openapi/document.js";
 import { operation } from "../result.js";
 import { formatRoutes } from "../server/banner.js";
 import { SERVER_OPTIONS } from "../server/options.js";
@@ -52,8 +52,8 @@ function count(number: number, noun: string): string {
 
 async function perform(invocation: Invocation): Promise<Ending> {
   const { tree, options } = await load(invocation);
-  if (invocation.command === "openapi") return deliver(buildDocument(tree, options, ANY_OPTIONS), invocation);
   const { rows, warnings } = buildTable(tree, options, ANY_OPTIONS);
+  if (invocation.command === "openapi") return deliver(documentOf(rows, options), invocation);
   if (invocation.command === "routes") return { code: 0, stdout: formatRoutes(rows) };
   const stderr = warnings.map((warning) => `Warning:\n${formatProblem(warning)}\n\n`).join("");
   return {

@@ -7,7 +7,7 @@ type Trimmed<Path> = Path extends `${infer Rest}/` ? Rest : Path;
 type PrefixOf<T> = "prefix" extends keyof T ? Trimmed<T["prefix"]> & string : "";
 
 /** A route's `/` adds nothing to its router's path. */
-type Joined<Prefix extends string, Path extends string> = Path extends "/" | ""
+type FullPath<Prefix extends string, Path extends string> = Path extends "/" | ""
   ? Prefix extends ""
     ? "/"
     : Prefix
@@ -29,7 +29,7 @@ type Rows<T, Prefix extends string, Tells> = T extends { readonly routes: infer 
   : T extends { readonly method: string; readonly path: string }
     ? string extends T["method"] | T["path"]
       ? never
-      : Found<T, Tells | TellsOf<T>, T["method"], Joined<Prefix, T["path"]>>
+      : Found<T, Tells | TellsOf<T>, T["method"], FullPath<Prefix, T["path"]>>
     : never;
 
 type AnyFound = Found<unknown, unknown>;

@@ -41,6 +41,8 @@ export interface Plan {
   readonly expressRoute: object;
 }
 
+const NOTHING_TO_WITHDRAW = (): boolean => true;
+
 /** The state of one request on its way through a plan. */
 export class Exchange implements Failed {
   ctx: object;
@@ -53,8 +55,8 @@ export class Exchange implements Failed {
   output: Output | undefined;
   /** Set once the request has been answered from outside its steps, by the timeout. No further step starts. */
   stopped: Failure<unknown> | undefined;
-  /** Set once a failure is on its way to an answer, which the timeout then leaves alone. */
-  answering = false;
+  /** Gives up the answer in the making, so that the timeout can give its own. Says whether that was possible. */
+  withdraw: () => boolean = NOTHING_TO_WITHDRAW;
   #controller: AbortController | undefined;
   #log: Log | undefined;
 

@@ -1,5 +1,6 @@
 // Takes one request through its steps, gives it its one answer, and cleans up after it.
 
+import type { Response } from "express";
 import { activityOf } from "../activity.js";
 import { type Awaitable, andThen, detach } from "../awaitable.js";
 import { Timeout } from "../errors/refusals.js";
@@ -15,7 +16,7 @@ import { runSteps } from "./steps.js";
 function startTimeout(exchange: Exchange, ms: number): NodeJS.Timeout {
   return setTimeout(() => {
     // A response that has begun is not cut.
-    if (exchange.res.headersSent || exchange.answering) return;
+    if (exchange.res.headersSent || !exchange.withdraw()) return;
     const message = `The request took longer than its "timeout" of ${ms} ms`;
     exchange.stopped = fail(Timeout({ message }));
     answerFailure(exchange, exchange.stopped.error);
@@ -25,17 +26,33 @@ function startTimeout(exchange: Exchange, ms: number): NodeJS.Timeout {
   }, ms);
 }
 
+const TOO_LATE = (): boolean => false;
+
+/** Gives a function that takes a success's own headers back off the response, if it turns into a failure after all. */
+function headerUndo(res: Response, { headers = {} }: Output): () => void {
+  const before = res.getHeaders();
+  return () => {
+    if (res.headersSent) return;
+    for (const name of Object.keys(headers)) res.removeHeader(name);
+    for (const [name, value] of Object.entries(before)) if (!res.hasHeader(name)) res.setHeader(name, value ?? "");
+  };
+}
+
 function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
   const { req, res } = exchange;
-  // The headers of a success that turned into a failure at the last moment do not belong on that failure.
-  const before = output.write && res.getHeaders();
+  const undo = output.write && headerUndo(res, output);
   const failed = (error: unknown): Awaitable<void> => {
-    if (before && !res.headersSent) {
-      for (const name of Object.keys(output.headers ?? {})) res.removeHeader(name);
-      for (const [name, value] of Object.entries(before)) if (!res.hasHeader(name)) res.setHeader(name, value ?? "");
-    }
+    exchange.withdraw = TOO_LATE;
+    undo?.();
     return exchange.isAbort(error) ? undefined : answerFailure(exchange, error);
   };
+  if (output.withdrawable) {
+    exchange.withdraw = () => {
+      output.release?.();
+      undo?.();
+      return true;
+    };
+  }
   try {
     if (res.headersSent)
       throw new Error("The response had already been written. To write it yourself, use reply.manual().");
@@ -49,11 +66,11 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
 
 function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { stopped, output } = exchange;
+  exchange.withdraw = TOO_LATE;
   if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
   const error = fromError(outcome.error);
   if (error instanceof AnsweredElsewhere || (stopped && error === stopped.error) || exchange.isAbort(error))
     return undefined;
-  exchange.answering = true;
   if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
   return stopped ? exchange.reportLate(error) : answerFailure(exchange, outcome.error);
 }

@@ -28,7 +28,7 @@ export interface Settings {
   readonly limits?: Limits;
   /** Milliseconds until the request is answered with 503 and its `signal` aborts. Default `false`. */
   readonly timeout?: number | false;
-  /** Adds an ETag to JSON, text and HTML answers, and answers 304 where it matches. Default `false`. */
+  /** Adds an ETag to JSON, text, HTML and bytes, and answers 304 where it matches. Default `false`. */
   readonly etag?: boolean;
   /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional. */
   readonly accepts?: readonly BodyType[];
@@ -52,7 +52,7 @@ export type Middleware = RequestHandler | readonly RequestHandler[];
 export interface Layer extends Settings {
   /** Express middleware that runs before the guards, and for CORS preflights. */
   readonly before?: readonly Middleware[];
-  /** Express middleware that runs after the guards, before the body is read. */
+  /** Express middleware that runs after the guards, before the body is read, unless a guard or provider has read it. */
   readonly middleware?: readonly Middleware[];
   /** Free data for guards. A route's keys override its routers'. */
   readonly meta?: Meta;

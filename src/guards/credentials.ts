@@ -8,7 +8,6 @@ import type { GuardInput } from "../define/input.js";
 import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../errors/kind.js";
 import { Unauthorized } from "../errors/standard.js";
 import { fail, isResult, ok } from "../result.js";
-import type { Fixed } from "../types.js";
 import { type Bag, describe, isObject } from "../values.js";
 
 /** What a verifier may return: additions to `ctx`, `true`, a Result, or anything falsy to refuse. */
@@ -43,13 +42,14 @@ type Granted<Returned> = Returned extends { readonly success: true; readonly dat
         ? undefined
         : never;
 
-export type CredentialGuard<Ctx, Returned, Optional, Kind> = Fixed<
-  Guard<
-    Ctx,
-    Joined<Granted<Awaited<Returned>> | (true extends Optional ? undefined : never)>,
-    ApiError<"unauthorized", undefined> | ErrorOf<Kind>
-  >
->;
+/** It is conditional so that a hover shows the resolved guard rather than this name. */
+export type CredentialGuard<Ctx, Returned, Optional, Kind> = [Ctx] extends [unknown]
+  ? Guard<
+      Ctx,
+      Joined<Granted<Awaited<Returned>> | (true extends Optional ? undefined : never)>,
+      ApiError<"unauthorized", undefined> | ErrorOf<Kind>
+    >
+  : never;
 
 export interface Credential {
   readonly name: string;

@@ -84,7 +84,9 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
     if (req.destroyed || socket.destroyed) return onClose();
     socket.on("close", onClose);
     source.on("data", onData).on("end", onEnd);
-    decompressor?.on("error", ({ message }) => abandon(malformed(`The body is not valid ${encoding}: ${message}`)));
+    decompressor?.on("error", ({ message }) =>
+      packed === 0 ? stop(resolve) : abandon(malformed(`The body is not valid ${encoding}: ${message}`)),
+    );
     if (decompressor) req.on("data", onPacked).pipe(decompressor);
     else req.resume();
   });

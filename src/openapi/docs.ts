@@ -1,26 +1,23 @@
 import type { RequestHandler } from "express";
 import { compile } from "../compile/compile.js";
-import { type Compilation, Input } from "../compile/exchange.js";
-import type { HandlerInput } from "../define/input.js";
+import { Input } from "../compile/exchange.js";
+import type { HandlerInput, RouteInfo } from "../define/input.js";
 import { reply } from "../define/reply.js";
 import type { AnyRoute } from "../define/route.js";
 import type { Router, Tree } from "../define/router.js";
 import { NotFound } from "../errors/standard.js";
 import { fail } from "../result.js";
-import type { Row } from "../table/row.js";
 import { flag } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
-import { buildDocument, OPENAPI_OPTIONS, type OpenApiDocument, type OpenApiOptions } from "./document.js";
+import { documentOf, OPENAPI_OPTIONS, type OpenApiDocument, type OpenApiOptions } from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";
+import { asServed } from "./served.js";
 
 /** The options of `docs`. */
 export interface DocsOptions extends OpenApiOptions {
   /** `false` serves only the document, and needs no `swagger-ui-dist`. */
   readonly page?: boolean;
 }
-
-/** The options of `compile` that shape a document. */
-const INHERITED = ["format", "guards", "catch", "errors", "timeout", "etag", "accepts", "requestId"] as const;
 
 function get(path: string, handler: AnyRoute["handler"]): AnyRoute {
   return { method: "GET", path, handler };
@@ -39,41 +36,36 @@ function pageRoutes(title: string): AnyRoute[] {
   ];
 }
 
-/** Where the documented routes are: the mount path, and any prefixes that the served tree puts before `sample`. */
-function serverUrl({ req, route }: HandlerInput, rows: readonly Row[], sample: Row | undefined): string {
-  const own = sample?.path.replace(/^\/$/, "") ?? "";
-  const places = rows.filter((row) => row.route === sample?.route && row.path.endsWith(own));
-  const prefixes = places.map(({ path }) => path.slice(0, path.length - own.length));
-  const folderOf = (path: string): string => path.replace(/\/[^/]+\/?$/, "");
-  // Beside the docs, the request's own path fills in any parameters of the prefix.
-  const prefix = prefixes.includes(folderOf(route.path)) ? folderOf(req.path) : (prefixes[0] ?? "");
-  return `/${req.baseUrl}${prefix}`.replace(/^[/\\]+/, "/");
-}
-
 /**
  * A router that serves a tree's document at `/openapi.json`, and an interactive page at `/docs` that needs no
- * outside host. Put it in a router's `routes`, where it follows the options of `compile` or `serve`, or mount it
- * in an Express app and give it those options yourself.
+ * outside host. Put it in a router's `routes`, beside the tree, which it then describes as it is served. Or mount it
+ * in an Express app and give it the options of `compile` yourself.
  * @example serve(router({ routes: [api, docs(api, { info })] }), options);
  */
 export function docs(
   tree: Tree,
   options: DocsOptions = {},
 ): Router<unknown, "", readonly AnyRoute[], never> & RequestHandler {
-  // Built now so that a problem stops the start, and again for each set of options that it is served under.
-  const { info } = buildDocument(tree, options, { page: flag });
-  const documents = new WeakMap<Compilation, OpenApiDocument>();
-  const [sample] = buildTable(tree, options, { ...OPENAPI_OPTIONS, page: flag }).rows;
+  const { rows } = buildTable(tree, options, { ...OPENAPI_OPTIONS, page: flag });
+  const own = documentOf(rows, options);
+  // A route's `info` stands for one place at which these docs are served.
+  const documents = new WeakMap<RouteInfo, OpenApiDocument>();
+  const documentFor = (input: HandlerInput): OpenApiDocument => {
+    const {
+      rows: served,
+      options: { format, requestId },
+    } = Input.compilationOf(input);
+    const placed = asServed(rows, served, input.route.path.replace(/\/openapi\.json$/, ""));
+    return placed ? documentOf(placed, { ...options, format, requestId }) : own;
+  };
   // Sent as text, so that a format which wraps JSON leaves the document alone.
   const serveDocument: AnyRoute["handler"] = (input) => {
-    const served = Input.compilationOf(input);
-    const inherited = Object.fromEntries(INHERITED.map((name) => [name, served.options[name]]));
-    const document = documents.get(served) ?? buildDocument(tree, { ...inherited, ...options }, { page: flag });
-    documents.set(served, document);
-    const servers = document.servers ?? [{ url: serverUrl(input, served.rows, sample) }];
+    const document = documents.get(input.route) ?? documentFor(input);
+    documents.set(input.route, document);
+    const servers = document.servers ?? [{ url: `/${input.req.baseUrl}`.replace(/^[/\\]+/, "/") }];
     return reply.text(JSON.stringify({ ...document, servers }), { type: "application/json" });
   };
-  const routes = [get("/openapi.json", serveDocument), ...(options.page === false ? [] : pageRoutes(info.title))];
+  const routes = [get("/openapi.json", serveDocument), ...(options.page === false ? [] : pageRoutes(own.info.title))];
   const router = { prefix: "", routes, hidden: true, etag: true } as const;
   const { format, logger, requestId } = options;
   const mounted = compile(router, { format, logger, requestId });

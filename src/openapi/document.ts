@@ -1,5 +1,6 @@
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
+import type { Row } from "../table/row.js";
 import { listOf, type Rules, rule } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
 import { type Bag, isObject } from "../values.js";
@@ -44,9 +45,8 @@ export const OPENAPI_OPTIONS: Rules = {
 
 const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 
-/** `moreOptions` describes the options that the caller takes beyond these. */
-export function buildDocument(tree: Tree, options: OpenApiOptions, moreOptions: Rules = {}): OpenApiDocument {
-  const { rows } = buildTable(tree, options, { ...OPENAPI_OPTIONS, ...moreOptions });
+/** `options` have been checked, and have shaped `rows`. */
+export function documentOf(rows: readonly Row[], options: OpenApiOptions): OpenApiDocument {
   const schemas = new Schemas();
   const security = new Security();
   const responses = new Responses(schemas, options);
@@ -93,5 +93,5 @@ export function buildDocument(tree: Tree, options: OpenApiOptions, moreOptions: 
  * @example openapi(api, { info: { title: "Notes", version: "1.0.0" } })
  */
 export function openapi(tree: Tree, options: OpenApiOptions = {}): OpenApiDocument {
-  return buildDocument(tree, options);
+  return documentOf(buildTable(tree, options, OPENAPI_OPTIONS).rows, options);
 }

@@ -15,9 +15,13 @@ export function describeDownload(res: Response, { name, type }: ReplyDetails, ty
 }
 
 /** The headers leave with the first chunk, so a source that fails at once is still answered with a proper error. */
-export function streamOutput(given: unknown, details: ReplyDetails): Pick<Output, "write" | "release"> {
+export function streamOutput(
+  given: unknown,
+  details: ReplyDetails,
+): Pick<Output, "write" | "release" | "withdrawable"> {
   const source = openSource<Uint8Array | string>(given);
   return {
+    withdrawable: true,
     release: source.close,
     write(res) {
       describeDownload(res, details);

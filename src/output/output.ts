@@ -16,6 +16,8 @@ export interface Output {
   readonly write?: (res: Response) => Awaitable<void>;
   /** Whether the handler's signal aborts when this output ends, however it ends. */
   readonly endsSignal?: boolean;
+  /** Whether `release` stops `write` for good, so that another answer can be given while nothing has been sent. */
+  readonly withdrawable?: boolean;
   /** Frees what `write` would have used. It runs whether or not `write` did. */
   readonly release?: () => unknown;
 }

@@ -9,6 +9,7 @@ import { isClosed, onClosed } from "./connection.js";
 export interface Source<T> {
   next(): Promise<IteratorResult<T>> | IteratorResult<T>;
   close(): void;
+  isClosed?(): boolean;
 }
 
 export function openSource<T>(given: unknown): Source<T> {
@@ -22,6 +23,7 @@ export function openSource<T>(given: unknown): Source<T> {
   let closed = false;
   return {
     next: () => iterator.next(),
+    isClosed: () => closed,
     close() {
       if (closed) return;
       closed = true;
@@ -48,7 +50,7 @@ export async function closingOnFailure<T>(given: unknown, prepare: () => Awaitab
  * Writes a source's chunks no faster than the client takes them, then ends the response. It resolves as soon as
  * the response closes, even if the source is still stuck in a wait. If the source fails, it rejects without ending.
  */
-export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "next">): Promise<void> {
+export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "next" | "isClosed">): Promise<void> {
   return new Promise((resolve, reject) => {
     let wake = ignore;
     // One lasting listener: compression() moves listeners to its own stream, where `once` could not remove them.
@@ -57,7 +59,7 @@ export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "n
       wake();
       resolve();
     });
-    const isOver = (): boolean => res.writableEnded || isClosed(res);
+    const isOver = (): boolean => res.writableEnded || isClosed(res) || source.isClosed?.() === true;
     const run = async (): Promise<void> => {
       while (!isOver()) {
         const { done, value } = await source.next();

@@ -161,7 +161,8 @@ export function preparer(row: Row, format: Format): Prepare {
       }
       const status = chosen ?? usualStatus(details.kind);
       // The media type cannot tell the client a file of JSON from JSON, nor a route's page from a proxy's.
-      if (REPLY_TYPES[details.kind]) headers["Reply-Type"] = REPLY_TYPES[details.kind] as string;
+      const replyType = REPLY_TYPES[declared?.kind ?? details.kind];
+      if (replyType) headers["Reply-Type"] = replyType;
       return andThen(contentOf(data, details, declared, row, res), (content) => ({
         status,
         headers,

@@ -107,6 +107,14 @@ function without(keys: readonly string[]): Convert {
       : value;
 }
 
+/** A rewritten child of `parent`. If it is a side of an intersection, it is not shown the keys that it would only pass on. */
+export function leavingKeysToTheOther(parent: Node, slot: Slot, child: Node): Node {
+  const def = defOf(parent);
+  if (def.type !== "intersection") return child;
+  const hidden = slot === "left" ? keysLeftTo(def.right, def.left) : keysLeftTo(def.left, def.right);
+  return hidden.length > 0 ? behind(without(hidden), child) : child;
+}
+
 /** A discriminated union picks its alternative by the tag as it stands, so the tag is converted first. */
 function tag(node: Node, key: string, source: Source): Convert | undefined {
   const values = node._zod.propValues?.[key] ?? new Set();
@@ -153,8 +161,7 @@ function converter(source?: Source): (schema: Schema) => Node {
       // What `z.preprocess` passes on may well be what the wire gave.
       const isDirect = def.type === "pipe" ? slot === "in" || isOpaque(def.in) : slot !== "keyType";
       const converted = (isDirect ? convertAll : indirect)(child);
-      const hidden = def.type === "intersection" ? keysLeftTo(slot === "left" ? def.right : def.left, child) : [];
-      return source && hidden.length > 0 ? behind(without(hidden), converted) : converted;
+      return source ? leavingKeysToTheOther(node, slot, converted) : converted;
     };
     const inner = hidingInherited(mapChildren(node, convertChild));
     const convert = source && conversionFor(node, source);

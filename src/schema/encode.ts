@@ -1,7 +1,8 @@
-// Rewrites a schema for values on their way out. It still runs forwards, with each codec turned round, because
-// zod's own encoding skips defaults and `.catch()`, runs encoders twice, and would change a field for its sibling's sake.
+// Rewrites a schema for values on their way out. One with codecs becomes two passes, both forwards: the first checks
+// the value as the handler gave it, and the second encodes it. zod's own encoding skips defaults and `.catch()`, and
+// runs encoders twice, so a codec would change how its sibling fields behave.
 import * as core from "zod/v4/core";
-import { hidingInherited } from "./convert.js";
+import { hidingInherited, leavingKeysToTheOther } from "./convert.js";
 import { isCodec, isUserCheck, typesIn } from "./inspect.js";
 import { defOf, mapChildren, type Node, rewriter, withDef } from "./nodes.js";
 import type { Schema } from "./types.js";
@@ -10,28 +11,41 @@ function pipe(first: Node, second: Node): Node {
   return new core.$ZodPipe({ type: "pipe", in: first, out: second });
 }
 
-/** Checks a value as the handler gives it, and encodes nothing. */
-const unencoded: (schema: Schema) => Node = rewriter((node) => {
+function hasCodec(schema: Schema): boolean {
+  return typesIn(schema).has("codec");
+}
+
+/** Checks and strips a value, and fills in its defaults. */
+const checking: (schema: Schema) => Node = rewriter((node) => {
   const def = defOf(node);
-  if (!typesIn(node).has("codec")) return encoding(node);
-  if (def.type === "prefault") return unencoded(def.innerType);
-  if (def.type !== "pipe") return hidingInherited(mapChildren(node, unencoded));
-  const checks = new core.$ZodAny({ type: "any", checks: def.checks ?? [] });
-  return def.checks ? pipe(unencoded(def.out), checks) : unencoded(def.out);
+  if (def.type === "prefault" && hasCodec(node)) {
+    const defaultValue = { get: () => core.parse(def.innerType, def.defaultValue), enumerable: true };
+    const decoded = { type: "default", innerType: checking(def.innerType), defaultValue: undefined } as const;
+    return new core.$ZodDefault(Object.defineProperties({ ...decoded }, { defaultValue }));
+  }
+  if (def.type !== "pipe" || !hasCodec(node)) return hidingInherited(mapChildren(node, checking));
+  return def.checks
+    ? pipe(checking(def.out), new core.$ZodAny({ type: "any", checks: def.checks }))
+    : checking(def.out);
 });
 
-/** Checks and strips a value, fills in its defaults, and encodes it. */
-export const encoding: (schema: Schema) => Node = rewriter((node) => {
+/** Encodes a value that has been checked. The rest of the schema is kept only so that unions find their alternative. */
+const turning: (schema: Schema) => Node = rewriter((node) => {
   const def = defOf(node);
-  if (!typesIn(node).has("codec")) return hidingInherited(mapChildren(node, encoding));
-  // Fallback values and refinements are written for the value before it is encoded.
-  if (def.type === "default" || def.type === "catch" || def.type === "prefault") {
-    return pipe(unencoded(node), encoding(def.innerType));
+  if (def.type === "default" || def.type === "catch" || def.type === "prefault") return turning(def.innerType);
+  if (def.type === "pipe") {
+    if (!hasCodec(node)) return turning(def.out);
+    if (!isCodec(node)) return pipe(turning(def.out), turning(def.in));
+    const { transform, reverseTransform } = def;
+    const turned = { in: turning(def.out), out: encoding(def.in), checks: undefined };
+    return withDef(node, { ...turned, transform: reverseTransform, reverseTransform: transform });
   }
-  if (def.checks?.some(isUserCheck)) return pipe(unencoded(node), encoding(withDef(node, { checks: undefined })));
-  if (def.type !== "pipe") return hidingInherited(mapChildren(node, encoding));
-  const turned = { in: encoding(def.out), out: encoding(def.in) };
-  return isCodec(node)
-    ? withDef(node, { ...turned, transform: def.reverseTransform, reverseTransform: def.transform })
-    : pipe(turned.in, turned.out);
+  const copy = mapChildren(node, (child, slot) => leavingKeysToTheOther(node, slot, turning(child)));
+  return hidingInherited(
+    def.checks ? withDef(copy, { checks: def.checks.filter((check) => !isUserCheck(check)) }) : copy,
+  );
 });
+
+export function encoding(schema: Schema): Node {
+  return hasCodec(schema) ? pipe(checking(schema), turning(schema)) : checking(schema);
+}

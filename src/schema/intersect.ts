@@ -2,13 +2,16 @@
 import { facesOf, fieldsOf } from "./inspect.js";
 import { defOf, type Node, withRun } from "./nodes.js";
 
-/** The keys that only `other` names, if `side` would merely pass them through as they came. */
+/** The keys that only `other` names, if `side` would not look at them, and might pass them on as they came. */
 export function keysLeftTo(other: Node, side: Node): string[] {
-  const passesThrough = facesOf(side).every((face) => {
+  const ignoresOthers = (face: Node): boolean => {
     const def = defOf(face);
-    const rest = def.type === "record" ? def.valueType : def.type === "object" ? def.catchall : undefined;
-    return rest !== undefined && ["any", "unknown"].includes(defOf(rest).type) && !defOf(rest).checks?.length;
-  });
+    const rest = def.type === "record" ? def.valueType : def.type === "object" ? def.catchall : face;
+    return (
+      !def.checks?.length && (!rest || (["any", "unknown"].includes(defOf(rest).type) && !defOf(rest).checks?.length))
+    );
+  };
+  const passesThrough = fieldsOf(side)?.open && !defOf(side).checks?.length && facesOf(side).every(ignoresOthers);
   const own = fieldsOf(side)?.named;
   return passesThrough ? [...(fieldsOf(other)?.named.keys() ?? [])].filter((key) => !own?.has(key)) : [];
 }

@@ -5,6 +5,7 @@ import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
 import { type Bag, isObject, isPlainObject } from "../values.js";
 
+/** The options of `discover`. */
 export interface DiscoverOptions {
   /** A glob or a RegExp for paths within the folder, written with `/`. A glob without `/` matches at any depth. */
   readonly pattern?: string | RegExp;
@@ -41,15 +42,16 @@ export function isTree(value: unknown): value is Tree {
   return isObject(value) && (typeof value.routes === "object" || ("handler" in value && "path" in value));
 }
 
-/** What stays the same when a route or a router is spread into a copy. */
-function identityOf(tree: Tree): unknown {
-  return "routes" in tree ? tree.routes : tree.handler;
+/** Whether two are one route or router, or copies of it that a spread has made. */
+function isSame(a: Tree, b: Tree): boolean {
+  if ("routes" in a || "routes" in b) return "routes" in a && "routes" in b && a.routes === b.routes;
+  return a.handler === b.handler && a.method === b.method && a.path === b.path;
 }
 
-function addDescendants(tree: Tree, found: Set<unknown>): void {
+function addDescendants(tree: Tree, found: Set<Tree>): void {
   for (const child of "routes" in tree ? Object.values(tree.routes) : []) {
-    if (!isTree(child) || found.has(identityOf(child))) continue;
-    found.add(identityOf(child));
+    if (!isTree(child) || found.has(child)) continue;
+    found.add(child);
     addDescendants(child, found);
   }
 }
@@ -103,10 +105,10 @@ export async function discover<Needs = unknown>(
     }
   }
   // A route that is exported and also in a router must not be mounted a second time, without that router's guards.
-  const nested = new Set<unknown>();
+  const nested = new Set<Tree>();
   for (const tree of names.keys()) addDescendants(tree, nested);
   const routes = [...names]
-    .filter(([tree]) => !nested.has(identityOf(tree)))
+    .filter(([tree]) => ![...nested].some((other) => isSame(tree, other)))
     .map(([tree, name]) => ({ routes: { [name]: tree } }));
   if (routes.length === 0) throw nothing(`No file in ${root} exports a route or a router.`);
   return { prefix, routes };

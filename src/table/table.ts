@@ -80,7 +80,8 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
   };
 
   const usable = passes(shape({ ...COMPILE_OPTIONS, ...moreOptions }), options, reporter(problems, "options"));
-  const gathered = usable ? gather(NOTHING_GATHERED, options) : NOTHING_GATHERED;
+  // The `tags` option of `openapi` describes tags, and gives none to routes.
+  const gathered = usable ? gather(NOTHING_GATHERED, { ...options, tags: [] }) : NOTHING_GATHERED;
   visit(tree, { prefix: "", parents: [], gathered, sound: true }, "The tree");
   checkDuplicates(rows, usable ? options : {}, problems);
   checkErrorCodes(rows, problems);

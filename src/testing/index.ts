@@ -1,2 +1,2 @@
 export { type CallResult, call } from "./call.js";
-export { type TestClient, testClient } from "./test-client.js";
+export { type TestClient, type TestClientOptions, testClient } from "./test-client.js";

@@ -14,7 +14,8 @@ export interface TestClient<Api, Options = unknown> extends Client<Api, Options>
   readonly close: () => Promise<void>;
 }
 
-interface TestOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
+/** What `testClient` takes beyond the options of `compile`. */
+export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
   /** For the client: headers to send with every request, say. */
   readonly client?: Omit<ClientOptions, "baseUrl">;
   /** Sends back the cookies that the server sets, as a browser would. */
@@ -27,10 +28,10 @@ interface TestOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
  */
 export function testClient<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...options: OptionsFor<T, G, TestOptions>
+  ...options: OptionsFor<T, G, TestClientOptions>
 ): Promise<TestClient<T, { guards: G }>>;
 export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promise<unknown> {
-  const { client, keepCookies, ...options } = given as ServeOptions & TestOptions;
+  const { client, keepCookies, ...options } = given as ServeOptions & TestClientOptions;
   const shutdown = { timeout: 1000, signals: false, ...options.shutdown };
   const { url, server, close } = await startServer(
     tree,

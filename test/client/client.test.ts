@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import express from "express";
 import fc from "fast-check";
-import { envelope, ok, reply } from "routeform";
+import { content, envelope, ok, reply } from "routeform";
 import { createClient } from "routeform/client";
 import { testClient } from "routeform/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -131,6 +131,13 @@ test("text and JSON that are offered as downloads keep their types", async () =>
     ],
   });
   expect([(await client.get("/csv")).data, (await client.get("/json")).data]).toEqual(["a,b", [1]]);
+});
+
+test("a manual reply is read as its route declares", async () => {
+  const client = await clientFor(
+    get("/", { response: content.html(), handler: () => reply.manual((res) => res.send("<p>")) }),
+  );
+  expect((await client.get("/")).data).toBe("<p>");
 });
 
 test("testClient keeps cookies when asked to", async () => {

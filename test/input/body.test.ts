@@ -137,6 +137,14 @@ describe("compression", () => {
     const send = (bytes) => post(app, bytes, "application/json", { "content-encoding": encoding });
     const packed = compress('{"name":"a"}');
     expect((await send(packed)).body).toEqual({ name: "a" });
+    const chunked = {
+      "Content-Type": "application/json",
+      "Content-Encoding": encoding,
+      "Transfer-Encoding": "chunked",
+    };
+    expect((await rawRequest(app.port, "POST /", chunked, "0\r\n\r\n")).body.issues[0].message).toContain(
+      "received undefined",
+    );
     expect((await send(packed.subarray(0, -4))).detail).toContain(`not valid ${encoding}`);
     expect((await send(Buffer.concat([packed, Buffer.from("\0more")]))).detail).toContain(`not valid ${encoding}`);
     expect((await send(compress(Buffer.alloc(3_000_000, " ")))).status).toBe(413);
@@ -186,6 +194,32 @@ describe("limits", () => {
     expect(await refusal("/router", ofSize(5000))).toContain("2 KiB");
     expect(await refusal("/route", ofSize(5000))).toContain("10 bytes");
     expect(await refusal("/route", "[[[]]]")).toContain('"depth" limit of 2');
+  });
+
+  test("the nearest `accepts` and `parseQuery` win too", async () => {
+    const layer = (name, type) => ({ accepts: [type], parseQuery: () => ({ name }) });
+    const at = (path, more) =>
+      echo(z.unknown(), {
+        path,
+        query: z.object({ name: z.string() }),
+        handler: ({ query }) => ok(query.name),
+        ...more,
+      });
+    const { http } = await start(
+      [
+        at("/app"),
+        router({ ...layer("router", "form"), routes: [at("/router"), at("/route", layer("route", "json"))] }),
+      ],
+      layer("app", "text"),
+    );
+    for (const [name, type] of [
+      ["app", "text"],
+      ["router", "form"],
+      ["route", "json"],
+    ]) {
+      expect((await http.post(`/${name}`).type(type).send("1")).body).toBe(name);
+      await http.post(`/${name}`).type("png").send("1").expect(415);
+    }
   });
 
   test("deep JSON never reaches a recursive schema", async () => {

@@ -84,6 +84,14 @@ describe("a query value", () => {
     [z.preprocess((value) => value, z.object({ n: z.int() })), "a[n]=1", { n: 1 }],
     [z.object({ n: z.int() }).and(z.looseObject({})), "a[n]=1&a[x]=2", { n: 1, x: "2" }],
     [z.record(z.string(), z.unknown()).and(z.object({ n: z.array(z.int()) })), "a[n]=1", { n: [1] }],
+    [
+      z
+        .object({ n: z.int() })
+        .and(z.looseObject({ x: z.int() }))
+        .and(z.looseObject({ y: z.int() })),
+      "a[n]=1&a[x]=2&a[y]=3",
+      { n: 1, x: 2, y: 3 },
+    ],
     [z.stringbool().optional(), "a=", undefined],
     [
       z.discriminatedUnion("v", [z.object({ v: z.literal("x").default("x") }), z.object({ v: z.literal("y") })]),
@@ -131,6 +139,14 @@ describe("a query value", () => {
     [z.record(z.string(), z.unknown()), "a[__proto__][x]=1", "__proto__"],
     [z.union([z.int(), z.literal("all")]), "a=some", "none of the alternatives (Expected a decimal"],
     [z.object({ n: z.int() }).and(z.record(z.string(), z.string())), "a[n]=1", "read this value differently"],
+    [
+      z
+        .looseObject({})
+        .refine(({ n }) => !n, "No n")
+        .and(z.object({ n: z.string() })),
+      "a[n]=1",
+      "No n",
+    ],
     [z.int("Give a count"), "a=x", "Give a count"],
   ])("%#: is refused, with the cause", async (schema, search, words) => {
     const { status, body } = await read(z.object({ a: schema }), search);

@@ -156,6 +156,20 @@ describe("no file is left, and the handler does not run, after", () => {
     ["case 16: an invalid field", multipart([file, ['name="n"', "x"]]), {}, 400, "invalid"],
     ["a truncated body", multipart([file]).subarray(0, -20), {}, 400, "closing boundary"],
     ["a file over the limit", multipart([file]), { fileSize: "1mb" }, 413, '"fileSize" limit of 1 MiB'],
+    [
+      "a file over the default limit",
+      multipart([['name="file"; filename="a"', Buffer.alloc(25 * 2 ** 20 + 1)]]),
+      {},
+      413,
+      "25 MiB",
+    ],
+    [
+      "more files than the default",
+      multipart(Array(11).fill(['name="file"; filename="a"', "x"])),
+      {},
+      400,
+      '"files" limit of 10',
+    ],
     ["too many files", multipart([file, file, file]), { files: 2 }, 400, '"files" limit of 2'],
     ["too many fields", multipart([file, ...Array(1001).fill(['name="x"', "1"])]), {}, 400, '"fields" limit of 1000'],
     [

@@ -1,9 +1,9 @@
 import express from "express";
-import { envelope, guard, router } from "routeform";
+import { bearer, envelope, guard, router } from "routeform";
 import { docs, openapi } from "routeform/openapi";
 import supertest from "supertest";
 import { expect, test } from "vitest";
-import { listen, start } from "../support/app.js";
+import { get, listen, start } from "../support/app.js";
 import { shop } from "../support/shop.js";
 
 const info = { title: "</title><script>", version: "1" };
@@ -17,17 +17,36 @@ test("serves the document bare in any format, with the mount path as its server"
 });
 
 test("within a served tree, the document follows the server's options", async () => {
-  const options = { format: envelope, timeout: 5000 };
+  const options = { format: envelope, timeout: 5000, requestId: false, etag: true };
   const { http } = await start(router({ routes: [shop, docs(shop)] }), options);
   expect((await http.get("/openapi.json")).body.paths).toEqual(openapi(shop, options).paths);
 });
 
+const shared = get("/a");
+const [v1, v2] = [{ routes: [shared] }, { routes: [shared, get("/b")] }];
+
 test.each([
-  [{ prefix: "/:version", routes: [shop, docs(shop)] }, "/v1/openapi.json", "/v1"],
-  [{ routes: [{ prefix: "/v2", routes: [shop] }, docs(shop)] }, "/openapi.json", "/v2"],
-  [{ routes: [shop, { prefix: "/internal", routes: [docs(shop)] }] }, "/internal/openapi.json", "/"],
-])("the document's server is where the routes really are (%#)", async (tree, path, url) => {
-  expect((await (await start(tree)).http.get(path)).body.servers).toEqual([{ url }]);
+  [
+    {
+      routes: [
+        { prefix: "/v1", ...v1 },
+        { prefix: "/:tenant", routes: [v1, docs(v1)] },
+      ],
+    },
+    "/acme/openapi.json",
+    ["/{tenant}/a"],
+  ],
+  [{ routes: [{ prefix: "/v1", ...v1 }, { prefix: "/v2", ...v2 }, docs(v2)] }, "/openapi.json", ["/v2/a", "/v2/b"]],
+  [{ routes: [v1, { prefix: "/internal", routes: [docs(v1)] }] }, "/internal/openapi.json", ["/a"]],
+  [{ prefix: "/elsewhere", routes: [docs(v1)] }, "/elsewhere/openapi.json", ["/a"]],
+])("the document's paths are where the routes really are (%#)", async (tree, path, paths) => {
+  const { body } = await (await start(tree)).http.get(path);
+  expect([body.servers, Object.keys(body.paths)]).toEqual([[{ url: "/" }], paths]);
+});
+
+test("the document has the guards of the routers that the tree is served under", async () => {
+  const { http } = await start({ routes: [{ guards: [bearer(() => true)], routes: [v1] }, docs(v1)] });
+  expect((await http.get("/openapi.json")).body.paths["/a"].get.security).toEqual([{ bearer: [] }]);
 });
 
 test.each(["/in/docs", "/in/docs/"])("every link of the page at %s resolves on the same server", async (path) => {

@@ -84,6 +84,17 @@ describe("an operation", () => {
     ]);
   });
 
+  test("has its summary, description, tags and deprecation, and the document its servers and tags", () => {
+    const prose = { summary: "Short", description: "Long", deprecated: true };
+    const given = {
+      info: { title: "T", version: "1" },
+      servers: [{ url: "https://api.example" }],
+      tags: [{ name: "Outer" }],
+    };
+    const document = openapi(router({ tags: ["Outer"], routes: [get("/", { ...prose, tags: ["Inner"] })] }), given);
+    expect(document).toMatchObject({ ...given, paths: { "/": { get: { ...prose, tags: ["Outer", "Inner"] } } } });
+  });
+
   test("has a body for each accepted type", () => {
     expect(paths["/shop/items"].post.requestBody).toEqual({
       required: true,

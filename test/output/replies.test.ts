@@ -1,7 +1,7 @@
-import { PassThrough } from "node:stream";
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import cookieParser from "cookie-parser";
-import { content, fail, NotFound, ok, reply, router } from "routeform";
+import { content, defineError, fail, NotFound, ok, reply, router } from "routeform";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { get, start } from "../support/app.js";
@@ -101,6 +101,38 @@ describe("JSON", () => {
     expect((await answer(ok([NotFound({ cause: "secret" })]))).body).toEqual([
       { code: "not_found", status: 404, message: "Not found" },
     ]);
+  });
+
+  const Chain = z
+    .object({
+      at: Seconds,
+      get next() {
+        return Chain.nullable();
+      },
+    })
+    .refine(() => true);
+
+  test.each([
+    [
+      z.object({ a: z.int().overwrite((n) => n * 100), at: Seconds }).refine(() => true),
+      { a: 1, at: new Date(1000) },
+      { a: 100, at: 1 },
+    ],
+    [Seconds.check(z.gte(new Date(1000))), new Date(5000), 5],
+    [z.object({ at: Seconds.prefault(5), no: Seconds.optional().catch(undefined) }), { no: "x" }, { at: 5 }],
+    [z.object({ at: Seconds }).and(z.looseObject({})), { at: new Date(1000), more: 1 }, { at: 1, more: 1 }],
+    [
+      z.record(z.string(), z.discriminatedUnion("k", [z.object({ k: z.literal("a"), at: Seconds })])),
+      { x: { k: "a", at: new Date(0), secret: 1 } },
+      { x: { k: "a", at: 0 } },
+    ],
+    [
+      Chain,
+      { at: new Date(0), next: { at: new Date(1000), next: null, secret: 1 } },
+      { at: 0, next: { at: 1, next: null } },
+    ],
+  ])("checks run once, on the value before it is encoded (%#)", async (response, data, sent) => {
+    expect(await answer(ok(data), { response })).toMatchObject({ fault: undefined, text: JSON.stringify(sent) });
   });
 
   test("several statuses each have their own schema, and an undeclared one is a fault", async () => {
@@ -264,13 +296,32 @@ describe("timeout and signal", () => {
     expect([reason.name, faults().length]).toEqual(["TimeoutError", 1]);
   });
 
-  test.each([[() => reply.stream(new PassThrough(), { name: "a" })], [() => reply.manual(() => {})]])(
-    "a reply that has sent nothing times out too (%#)",
-    async (handler) => {
-      const { status, headers } = await answer(undefined, { handler, timeout: 20 });
-      expect([status, headers["content-disposition"]]).toEqual([503, undefined]);
+  test.each([false, true])(
+    "a stream that has sent nothing times out, and adds nothing to the 503 (forwarded: %s)",
+    async (forwardErrors) => {
+      async function* late(signal) {
+        await once(signal, "abort");
+        yield "late";
+      }
+      const handler = ({ signal }) =>
+        reply.stream(late(signal), { name: "a", cookies: { a: "b" }, headers: { "X-Success": 1 } });
+      const onRoutes = (app) => app.use((error, _req, _res, next) => setTimeout(next, 20, error));
+      const { body, headers } = await answer(undefined, { handler, timeout: 20 }, { forwardErrors, onRoutes });
+      expect([body.code, headers["content-disposition"], headers["set-cookie"], headers["x-success"]]).toEqual([
+        "timeout",
+        undefined,
+        undefined,
+        undefined,
+      ]);
     },
   );
+
+  test("a manual reply, and a failure that is slow to be answered, are left to finish", async () => {
+    const slowly = (res) => setTimeout(() => res.json("mine"), 60);
+    expect((await answer(reply.manual(slowly), { timeout: 20 })).body).toBe("mine");
+    const Slow = defineError({ code: "slow", status: 409, details: z.int().refine(() => sleep(60, true)) });
+    expect(await answer(fail(Slow({ details: 1 })), { timeout: 20 })).toMatchObject({ status: 409, fault: undefined });
+  });
 
   test("a handler does not start after the timeout", async () => {
     let stage = "";

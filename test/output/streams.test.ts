@@ -152,6 +152,13 @@ describe("events", () => {
     await expect.poll(() => signals[0].aborted).toBe(true);
   });
 
+  test("have a heartbeat every 15 seconds by default", async () => {
+    const started = vi.spyOn(globalThis, "setInterval");
+    onTestFinished(() => started.mockRestore());
+    await (await sending()).http.get("/");
+    expect(started).toHaveBeenCalledWith(expect.any(Function), 15_000);
+  });
+
   test("case 29: an idle stream has heartbeats, outlives the timeout, and is cleared up when the client leaves", async () => {
     const [started, cleared] = [vi.spyOn(globalThis, "setInterval"), vi.spyOn(globalThis, "clearInterval")];
     onTestFinished(() => void vi.restoreAllMocks());

@@ -40,6 +40,13 @@ test("a route that is also in an exported router is not mounted again without it
   expect(listRoutes(await discover(folder))).toMatchObject([{ path: "/admin/secret", guards: ["guard"] }]);
 });
 
+test("two routes may share a handler", async () => {
+  const folder = tempFolder({
+    "a.mjs": `export const one = ${literal("/one")}; export default { routes: [{ ...one, path: "/two" }] };`,
+  });
+  expect((await pathsIn(folder)).sort()).toEqual(["/one", "/two"]);
+});
+
 test("a missing folder, an empty one and a broken file are each named", async () => {
   await expect(discover("/no/such/folder")).rejects.toThrow("/no/such/folder cannot be read");
   await expect(discover(tempFolder())).rejects.toThrow("exports a route");

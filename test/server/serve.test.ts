@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { get as httpsGet } from "node:https";
 import { join } from "node:path";
+import { PassThrough } from "node:stream";
 import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import express from "express";
@@ -93,16 +94,22 @@ describe("starting", () => {
     ).toBeUndefined();
   });
 
-  test("the banner shows the address and the route table", async () => {
-    const write = vi.spyOn(process.stdout, "write").mockImplementationOnce(() => true);
-    onTestFinished(() => write.mockRestore());
-    const { url } = await serveForTest(get("/users/:id", { guards: [bearer(() => true)], errors: [NotFound] }), {
-      banner: true,
-    });
-    expect(write.mock.calls[0][0]).toBe(
-      `\nMETHOD  PATH        GUARDS  ERRORS\nGET     /users/:id  bearer  not_found, unauthorized\n\nListening on ${url}\n\n`,
-    );
-  });
+  test.each([true, undefined])(
+    "the banner shows the address and the route table, when asked for or on a terminal (%s)",
+    async (banner) => {
+      const { isTTY } = process.stdout;
+      process.stdout.isTTY = !banner;
+      onTestFinished(() => void Object.assign(process.stdout, { isTTY }));
+      const write = vi.spyOn(process.stdout, "write").mockImplementationOnce(() => true);
+      onTestFinished(() => write.mockRestore());
+      const { url } = await serveForTest(get("/users/:id", { guards: [bearer(() => true)], errors: [NotFound] }), {
+        banner,
+      });
+      expect(write.mock.calls[0][0]).toBe(
+        `\nMETHOD  PATH        GUARDS  ERRORS\nGET     /users/:id  bearer  not_found, unauthorized\n\nListening on ${url}\n\n`,
+      );
+    },
+  );
 
   test.each([70_000, -1, 1.5, "eighty", "", Number.NaN])("the port %j is refused, with the fix", async (port) => {
     expect(await refusal({ port })).toContain("from 0 to 65535");
@@ -189,6 +196,19 @@ describe("closing", () => {
     ]);
     expect(order).toEqual(["started", "stream closed", "finished", "onClose"]);
     await expect(fetch(url)).rejects.toThrow();
+  });
+
+  test("ends an event stream that opens while it is closing", async () => {
+    let started = false;
+    const handler = async () => {
+      started = true;
+      return sleep(50, reply.events(new PassThrough({ objectMode: true })));
+    };
+    const { url, close } = await serveForTest(get("/", { handler }), { shutdown: { timeout: 600_000 } });
+    const pending = fetch(url);
+    await expect.poll(() => started).toBe(true);
+    await close();
+    expect(await (await pending).text()).toBe("");
   });
 
   test("answers the connections that were waiting to be accepted", async () => {

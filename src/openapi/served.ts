@@ -1,0 +1,20 @@
+import type { Row } from "../table/row.js";
+
+/**
+ * A tree's routes as a larger tree serves them, with its prefixes, guards and settings, or `undefined` if it does not.
+ * Where it serves them several times, the place under `preferred` is taken.
+ */
+export function asServed(own: readonly Row[], served: readonly Row[], preferred: string): Row[] | undefined {
+  const places = new Map<Row["route"], Row[]>();
+  for (const row of served) places.set(row.route, [...(places.get(row.route) ?? []), row]);
+  const tail = ({ path }: Row): string => (path === "/" ? "" : path);
+  const [first] = own;
+  const prefixes = first
+    ? (places.get(first.route) ?? []).map((row) => tail(row).slice(0, tail(row).length - tail(first).length))
+    : [];
+  for (const prefix of [preferred, ...prefixes]) {
+    const rows = own.flatMap((one) => places.get(one.route)?.find((row) => tail(row) === prefix + tail(one)) ?? []);
+    if (rows.length === own.length) return rows;
+  }
+  return undefined;
+}
