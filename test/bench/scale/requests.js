@@ -19,14 +19,27 @@ const TRAFFIC = [
   { title: "100 routes in turn, across the table", routesAt: spread },
 ];
 
+/**
+ * After a start-up that allocates much, V8 sometimes decides that a request's objects are long-lived, and collects
+ * them the slow way from then on. A bare node:http server meets the same. The second run has that decision off.
+ */
 export async function requests(flags) {
+  await timeRequests(flags, []);
+  await timeRequests(flags, ["--no-allocation-site-pretenuring"]);
+}
+
+async function timeRequests(flags, nodeFlags) {
   const { sizes, warmup } = flags;
   const options = { host: HOST, accessLog: false, requestId: false };
   const cells = [];
   const servers = [];
   for (const size of sizes) {
     progress(`warming up ${size} routes`);
-    const server = await startChild(new URL("server.js", import.meta.url), { size, options }, { execArgv: STAY_WARM });
+    const server = await startChild(
+      new URL("server.js", import.meta.url),
+      { size, options },
+      { execArgv: [...STAY_WARM, ...nodeFlags] },
+    );
     servers.push(server);
     for (const { title, routesAt } of TRAFFIC) {
       const chosen = routesAt(size).map((n) => requestFor(n));
@@ -40,7 +53,7 @@ export async function requests(flags) {
   for (const server of servers) await server.stop();
 
   printTable({
-    title: "Server CPU time for a request, in µs",
+    title: ["Server CPU time for a request, in µs", ...nodeFlags].join(", with "),
     note: `Median of ${flags.rounds} slices of ${flags.slice} ms, under \`serve()\` with no access log. ${SPREAD}`,
     head: ["Requests to", ...sizes.map((size) => `${number(size)} routes`), "Ratio", "At most", "Result"],
     rows: TRAFFIC.map(({ title }) => {
