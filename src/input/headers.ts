@@ -12,9 +12,11 @@ function linesOf(req: IncomingMessage, name: string): string | string[] | undefi
   for (let at = 0; at < rawHeaders.length; at += 2) {
     if (rawHeaders[at]?.length === name.length && rawHeaders[at]?.toLowerCase() === name) lines++;
   }
-  const distinct = lines > 1 && name !== "cookie" ? req.headersDistinct[name] : undefined;
+  if (lines < 2 || name === "cookie") return value;
+  // Not `headersDistinct`: on some Node versions it throws if any header is named `constructor`.
+  const distinct = rawHeaders.filter((_, at) => at % 2 === 1 && rawHeaders[at - 1]?.toLowerCase() === name);
   // Middleware that rewrote the header has the last word.
-  return distinct && (distinct[0] === value || distinct.join(", ") === value) ? distinct : value;
+  return distinct[0] === value || distinct.join(", ") === value ? distinct : value;
 }
 
 /** Makes a reader of the headers that a schema names, under the schema's spelling. */

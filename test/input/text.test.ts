@@ -213,7 +213,12 @@ describe("headers and cookies", () => {
 
   test("case 5: a header matches in any case, and the handler sees the schema's spelling", async () => {
     const { port } = await start(routes);
-    const { body } = await rawRequest(port, "GET /h", { "x-api-key": "k", "X-IDS": "1, 2", "x-tags": ["a,b", "c"] });
+    const { body } = await rawRequest(port, "GET /h", {
+      "x-api-key": "k",
+      "X-IDS": "1, 2",
+      "x-tags": ["a,b", "c"],
+      constructor: "x",
+    });
     expect(body).toEqual({ "X-API-Key": "k", "x-ids": [1, 2], "x-tags": ["a,b", "c"] });
   });
 
