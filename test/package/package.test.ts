@@ -93,6 +93,9 @@ const FILES = {
     'import { ok, route } from "routeform"; export const ping = route({ method: "GET", path: "/", handler: () => ok(1) });',
 };
 
+/** The default arguments of Express's own `RequestHandler`, as the compiler spells them out. */
+const EXPRESS_DEFAULTS = /ParamsDictionary, any, any, import\("qs"\)\.ParsedQs, Record<string, any>/g;
+
 let tarball: string;
 let repository: string;
 
@@ -129,7 +132,7 @@ describe.each([
       });
       // The compiler itself elides a recursive type that has no name, as it does for zod alone.
       for (const file of ["shop", "exported"])
-        expect(readFileSync(join(app, `out/${file}.d.ts`), "utf8")).not.toMatch(
+        expect(readFileSync(join(app, `out/${file}.d.ts`), "utf8").replace(EXPRESS_DEFAULTS, "")).not.toMatch(
           /(?<!\/\*elided\*\/ )\bany\b|node_modules|routeform\/dist/,
         );
     },
