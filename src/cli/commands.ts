@@ -2,15 +2,14 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { readText } from "../input/text.js";
-import { documentOf, OPENAPI_OPTIONS, type OpenApiDocument } from "../openapi/document.js";
+import { DOCS_OPTIONS, documentOf, type OpenApiDocument } from "../openapi/document.js";
 import { operation } from "../result.js";
 import { formatRoutes } from "../server/banner.js";
 import { SERVER_OPTIONS } from "../server/options.js";
 import { formatProblem } from "../table/problems.js";
-import { flag } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
 import { HELP, type Invocation, parseInvocation, UsageError } from "./arguments.js";
-import { load } from "./load.js";
+import { isDefinitionError, load } from "./load.js";
 
 export interface Ending {
   readonly code: 0 | 1 | 2;
@@ -19,7 +18,7 @@ export interface Ending {
 }
 
 /** The export may be what an app gives to `serve` or `docs`. */
-const ANY_OPTIONS = { ...SERVER_OPTIONS, ...OPENAPI_OPTIONS, page: flag };
+const ANY_OPTIONS = { ...SERVER_OPTIONS, ...DOCS_OPTIONS };
 
 /** Compares data rather than text, so that a formatter or a change of line endings does not make a file stale. */
 function isCurrent(file: string, document: OpenApiDocument): boolean {
@@ -69,8 +68,7 @@ export async function runCommand(args: string[]): Promise<Ending> {
     return invocation === "help" ? { code: 0, stdout: HELP } : await perform(invocation);
   } catch (error) {
     if (error instanceof UsageError) return { code: 2, stderr: `routeform: ${error.message}\n` };
-    // By name, because the file may have loaded another copy of the library.
-    if (error instanceof Error && error.name === "DefinitionError") return { code: 1, stderr: error.message };
+    if (isDefinitionError(error)) return { code: 1, stderr: error.message };
     throw error;
   }
 }

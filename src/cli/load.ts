@@ -8,6 +8,11 @@ import { exportsOf, isTree } from "../server/discover.js";
 import type { Bag } from "../values.js";
 import { type Invocation, UsageError } from "./arguments.js";
 
+/** By name, because the file may have loaded another copy of the library. */
+export function isDefinitionError(error: unknown): error is Error {
+  return error instanceof Error && error.name === "DefinitionError";
+}
+
 /** Teaches Node to load TypeScript, if tsx is installed. Without it, a Node that strips types may still manage. */
 async function registerTypeScript(): Promise<boolean> {
   const loader = resolveOptional("tsx");
@@ -21,7 +26,7 @@ async function loadFile(file: string): Promise<Bag> {
   try {
     return await exportsOf(resolve(file));
   } catch (error) {
-    if (error instanceof Error && error.name === "DefinitionError") throw error;
+    if (isDefinitionError(error)) throw error;
     const advice = lacksLoader ? '\nTypeScript files are loaded with tsx: run "npm install --save-dev tsx".' : "";
     const cause = error instanceof Error ? error.stack?.replace(/\n\s+at .*node:internal.*/g, "") : error;
     throw new UsageError(`${file} cannot be loaded: ${cause}${advice}`);

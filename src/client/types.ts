@@ -1,4 +1,4 @@
-import type { TellsOf } from "../define/chain.js";
+import type { OutputOf, TellsOf } from "../define/chain.js";
 import type { MappedBy } from "../define/failure.js";
 import type { ReadsQuery } from "../define/guard.js";
 import type { PathParams } from "../define/path.js";
@@ -114,8 +114,6 @@ type ErrorsOf<Tells> =
       ? ClientError<Code, Received<Details>>
       : never
     : never;
-
-type OutputOf<Route> = Route extends { readonly "~"?: { readonly output: infer Output } } ? Output : unknown;
 
 type Listed<Options, Key extends string> = Options extends { readonly [K in Key]: readonly (infer Item)[] }
   ? Item

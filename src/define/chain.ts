@@ -63,3 +63,6 @@ export type Before<G, Needs> = G extends readonly [infer First, ...infer Rest]
 
 /** Checks a router's guards against each other. What none of them adds is left for `compile` to demand. */
 export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, keyof After<unknown, G>>, G>;
+
+/** What a route answers with. */
+export type OutputOf<Route> = Route extends { readonly "~"?: { readonly output: infer Output } } ? Output : unknown;

@@ -119,16 +119,19 @@ export class BodyReader {
     if (bytes.length > 0) await take(bytes);
   }
 
+  #openUploads(): Uploads {
+    this.uploads = new Uploads(activityOf(this.req)?.uploads);
+    return this.uploads;
+  }
+
   async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
-    this.uploads = new Uploads(activityOf(this.req)?.uploads);
-    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.uploads);
+    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.#openUploads());
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
   async #file({ type }: ContentType): Promise<Raw> {
-    this.uploads = new Uploads(activityOf(this.req)?.uploads);
-    const upload = this.uploads.begin();
+    const upload = this.#openUploads().begin();
     let size = 0;
     await this.#feed((chunk) => {
       size += chunk.length;

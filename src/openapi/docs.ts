@@ -7,9 +7,8 @@ import type { AnyRoute } from "../define/route.js";
 import type { Router, Tree } from "../define/router.js";
 import { NotFound } from "../errors/standard.js";
 import { fail } from "../result.js";
-import { flag } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
-import { documentOf, OPENAPI_OPTIONS, type OpenApiDocument, type OpenApiOptions } from "./document.js";
+import { DOCS_OPTIONS, documentOf, type OpenApiDocument, type OpenApiOptions } from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";
 import { asServed } from "./served.js";
 
@@ -46,7 +45,7 @@ export function docs(
   tree: Tree,
   options: DocsOptions = {},
 ): Router<unknown, "", readonly AnyRoute[], never> & RequestHandler {
-  const { rows } = buildTable(tree, options, { ...OPENAPI_OPTIONS, page: flag });
+  const { rows } = buildTable(tree, options, DOCS_OPTIONS);
   const own = documentOf(rows, options);
   // A route's `info` stands for one place at which these docs are served.
   const documents = new WeakMap<RouteInfo, OpenApiDocument>();

@@ -1,7 +1,7 @@
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import type { Row } from "../table/row.js";
-import { listOf, type Rules, rule } from "../table/rules.js";
+import { flag, listOf, type Rules, rule } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
 import { type Bag, isObject } from "../values.js";
 import { type Placement, place } from "./paths.js";
@@ -37,11 +37,13 @@ const withText = (...fields: string[]): Rules[string] =>
     (value) => isObject(value) && fields.every((field) => typeof value[field] === "string"),
   );
 
-export const OPENAPI_OPTIONS: Rules = {
+const OPENAPI_OPTIONS: Rules = {
   info: withText("title", "version"),
   servers: listOf(withText("url")),
   tags: listOf(withText("name")),
 };
+
+export const DOCS_OPTIONS: Rules = { ...OPENAPI_OPTIONS, page: flag };
 
 const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 

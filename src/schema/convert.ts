@@ -6,7 +6,7 @@ import * as core from "zod/v4/core";
 import { type Bag, bag, isPlainObject } from "../values.js";
 import { isOpaque, meansText, ownOverwrite, takes, takesText } from "./inspect.js";
 import { keysLeftTo } from "./intersect.js";
-import { type Def, defOf, mapChildren, type Node, rewriter, type Slot, withDef } from "./nodes.js";
+import { type Def, defOf, mapChildren, type Node, pipe, rewriter, type Slot, withDef } from "./nodes.js";
 import { SCALARS } from "./scalars.js";
 import type { Schema } from "./types.js";
 
@@ -21,7 +21,7 @@ function behind(convert: Convert, target: Node): Node {
   for (const key of ["optin", "values", "propValues"] as const) {
     Object.defineProperty(front._zod, key, { get: () => target._zod[key] });
   }
-  return new core.$ZodPipe({ type: "pipe", in: front, out: target });
+  return pipe(front, target);
 }
 
 function scalar(type: string): Convert {

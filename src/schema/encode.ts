@@ -4,12 +4,8 @@
 import * as core from "zod/v4/core";
 import { hidingInherited, leavingKeysToTheOther } from "./convert.js";
 import { isCodec, isUserCheck, typesIn } from "./inspect.js";
-import { defOf, mapChildren, type Node, rewriter, withDef } from "./nodes.js";
+import { defOf, mapChildren, type Node, pipe, rewriter, withDef } from "./nodes.js";
 import type { Schema } from "./types.js";
-
-function pipe(first: Node, second: Node): Node {
-  return new core.$ZodPipe({ type: "pipe", in: first, out: second });
-}
 
 function hasCodec(schema: Schema): boolean {
   return typesIn(schema).has("codec");

@@ -69,6 +69,10 @@ export function withDef(schema: Schema, changes: Bag): Node {
   return core.clone(nodeOf(schema), core.util.mergeDefs(defOf(schema), changes));
 }
 
+export function pipe(first: Node, second: Node): Node {
+  return new core.$ZodPipe({ type: "pipe", in: first, out: second });
+}
+
 /** A copy of a schema around new children. A schema without children is given back as it is. */
 export function mapChildren(schema: Schema, map: (child: Node, slot: Slot) => Node): Node {
   const changes: Bag = {};

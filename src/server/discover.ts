@@ -107,8 +107,9 @@ export async function discover<Needs = unknown>(
   // A route that is exported and also in a router must not be mounted a second time, without that router's guards.
   const nested = new Set<Tree>();
   for (const tree of names.keys()) addDescendants(tree, nested);
+  const descendants = [...nested];
   const routes = [...names]
-    .filter(([tree]) => ![...nested].some((other) => isSame(tree, other)))
+    .filter(([tree]) => !descendants.some((other) => isSame(tree, other)))
     .map(([tree, name]) => ({ routes: { [name]: tree } }));
   if (routes.length === 0) throw nothing(`No file in ${root} exports a route or a router.`);
   return { prefix, routes };

@@ -3,6 +3,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import { detach, within } from "../awaitable.js";
 import { type Logger, silent, write } from "../log/logger.js";
 import { describeError } from "../log/redact.js";
+import { LONGEST_DELAY } from "../table/rules.js";
 
 export interface Watched {
   readonly close: () => Promise<void>;
@@ -34,7 +35,7 @@ async function exit(): Promise<void> {
   exiting = true;
   const servers = [...watched];
   // The requests' timeout, and as long again for `onClose`, which may hang too.
-  const patience = Math.min(2 * Math.max(...servers.map(({ timeout }) => timeout)) + 2000, 2 ** 31 - 1);
+  const patience = Math.min(2 * Math.max(...servers.map(({ timeout }) => timeout)) + 2000, LONGEST_DELAY);
   const closed = await Promise.race([Promise.allSettled(servers.map(({ close }) => close())), sleep(patience)]);
   process.exit(closed?.every(({ status }) => status === "fulfilled") ? (process.exitCode ?? 0) : 1);
 }

@@ -7,7 +7,7 @@ import { Exchange } from "../compile/exchange.js";
 import { planFor } from "../compile/plan.js";
 import { runSteps } from "../compile/steps.js";
 import { keysRead } from "../compile/validate.js";
-import type { NeedsOf, TellsOf } from "../define/chain.js";
+import type { NeedsOf, OutputOf, TellsOf } from "../define/chain.js";
 import type { ReadsQuery } from "../define/guard.js";
 import type { Answer } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
@@ -78,9 +78,7 @@ type CallError<R> =
   | ApiError<"internal_server_error", undefined>;
 
 /** What `call` gives. */
-export type CallResult<R> =
-  | Succeeded<R extends { readonly "~"?: { readonly output: infer Output } } ? Output : unknown>
-  | (Failure<CallError<R>> & Sent);
+export type CallResult<R> = Succeeded<OutputOf<R>> | (Failure<CallError<R>> & Sent);
 
 /** A route's schemas may name the parameters of prefixes, so it is put under one that has them. */
 function rowFor(route: AnyRoute): Row {
