@@ -19,8 +19,8 @@ export type { Issue } from "./errors/refusals.js";
 export * from "./errors/standard.js";
 export { apiKey, basic, bearer } from "./guards/schemes.js";
 export { type Session, session } from "./guards/session.js";
-export { createLogger } from "./log/console.js";
-export type { Log, Logger } from "./log/logger.js";
+export { createLogger } from "./report/console.js";
+export type { Log, Logger } from "./report/logger.js";
 export {
   type Failure,
   fail,
@@ -30,7 +30,7 @@ export {
   type Result,
   type Success,
   unwrap,
-} from "./result.js";
+} from "./result/result.js";
 export { type DiscoverOptions, discover } from "./server/discover.js";
 export type { RunningServer } from "./server/options.js";
 export { type ServeOptions, serve } from "./server/serve.js";

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { readText } from "../input/text.js";
 import { DOCS_OPTIONS, documentOf, type OpenApiDocument } from "../openapi/document.js";
-import { operation } from "../result.js";
+import { operation } from "../result/result.js";
 import { formatRoutes } from "../server/banner.js";
 import { SERVER_OPTIONS } from "../server/options.js";
 import { formatProblem } from "../table/problems.js";

@@ -3,9 +3,9 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Tree } from "../define/router.js";
 import type { OpenApiOptions } from "../openapi/document.js";
-import { resolveOptional } from "../optional.js";
 import { exportsOf, isTree } from "../server/discover.js";
-import type { Bag } from "../values.js";
+import { resolveOptional } from "../util/optional.js";
+import type { Bag } from "../util/values.js";
 import { type Invocation, UsageError } from "./arguments.js";
 
 /** By name, because the file may have loaded another copy of the library. */

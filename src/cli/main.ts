@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { ignore } from "../awaitable.js";
+import { ignore } from "../util/awaitable.js";
 import { runCommand } from "./commands.js";
 
 const { code, stdout = "", stderr = "" } = await runCommand(process.argv.slice(2));

@@ -1,7 +1,7 @@
 // Finds routes in the type of a tree. It is flattened once, so the cost follows routes plus calls, not their product.
 import type { TellsOf } from "../define/chain.js";
 import type { ChildOf } from "../define/router.js";
-import type { Fixed } from "../types.js";
+import type { Fixed } from "../util/types.js";
 
 type Trimmed<Path> = Path extends `${infer Rest}/` ? Rest : Path;
 type PrefixOf<T> = "prefix" extends keyof T ? Trimmed<T["prefix"]> & string : "";

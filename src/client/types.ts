@@ -8,7 +8,7 @@ import type { Method } from "../define/route.js";
 import type { BodyType } from "../define/settings.js";
 import type { ApiError, ErrorOf } from "../errors/kind.js";
 import type { Issue } from "../errors/refusals.js";
-import type { Needed } from "../types.js";
+import type { Needed } from "../util/types.js";
 import type { Find, Found, Paths } from "./lookup.js";
 import type { Received, Sendable } from "./wire.js";
 

@@ -1,13 +1,13 @@
 import type { NextFunction, Request, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
-import { write } from "../log/logger.js";
-import { beginTrace, type Reporting, traceOf } from "../log/trace.js";
+import { write } from "../report/logger.js";
+import { beginTrace, type Reporting, traceOf } from "../report/trace.js";
+import { contextsFrom } from "../request/context.js";
+import { Exchange, type Plan, type Step } from "../request/exchange.js";
+import { run } from "../request/run.js";
 import type { Table } from "../table/table.js";
-import { contextsFrom } from "./context.js";
-import { Exchange, type Plan, type Step } from "./exchange.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
-import { run } from "./run.js";
 
 /** Takes a request if it is for one of the routes, and says whether it did. `next` is for what the route passes on. */
 export type Dispatch = (req: Request, res: Response, next: NextFunction) => boolean;

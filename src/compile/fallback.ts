@@ -1,13 +1,13 @@
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from "express";
-import { detach } from "../awaitable.js";
 import type { ReportOptions } from "../define/options.js";
 import { MethodNotAllowed, NotFound } from "../errors/standard.js";
-import { beginTrace, pathOf, type Reporting, resolveReporting, traceOf } from "../log/trace.js";
 import { answerFailure } from "../output/failure.js";
+import { beginTrace, pathOf, type Reporting, resolveReporting, traceOf } from "../report/trace.js";
 import { REPORT_OPTIONS } from "../table/fields.js";
 import { type DefinitionProblem, refuse, reporter } from "../table/problems.js";
 import { func, shape } from "../table/rules.js";
-import { clip, unique } from "../values.js";
+import { detach } from "../util/awaitable.js";
+import { clip, unique } from "../util/values.js";
 
 /** The options of `fallback`. Give it the same `format` and `logger` as `compile`. */
 export interface FallbackOptions extends ReportOptions {

@@ -1,7 +1,7 @@
 // Finds the route for a path in a tree of segments, so the cost follows the path's length and not the number of routes.
 import { pathToRegexp, type Token, TokenData } from "path-to-regexp";
 import { type ParsedPath, type Part, shapeOf } from "../table/path.js";
-import type { Bag } from "../values.js";
+import type { Bag } from "../util/values.js";
 
 export interface MatchOptions {
   readonly caseSensitive?: boolean | undefined;

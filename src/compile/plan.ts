@@ -1,11 +1,11 @@
 import type { RequestHandler } from "express";
+import type { Plan, Step } from "../request/exchange.js";
+import { guardStep, providerStep } from "../request/guard-steps.js";
+import { bodyStep, handlerStep } from "../request/handler-steps.js";
+import { middlewareStep, passOn } from "../request/middleware-step.js";
+import { runSteps } from "../request/steps.js";
+import { keysRead } from "../request/validate.js";
 import type { Row } from "../table/row.js";
-import type { Plan, Step } from "./exchange.js";
-import { guardStep, providerStep } from "./guard-steps.js";
-import { bodyStep, handlerStep } from "./handler-steps.js";
-import { middlewareStep, passOn } from "./middleware-step.js";
-import { runSteps } from "./steps.js";
-import { keysRead } from "./validate.js";
 
 function behindMiddleware(middleware: readonly RequestHandler[], last: readonly Step[]): readonly Step[] {
   return middleware.reduceRight((rest, one) => [middlewareStep(one, (exchange) => runSteps(rest, exchange))], last);

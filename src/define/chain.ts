@@ -1,5 +1,5 @@
 // Follows `ctx` through a list of guards, in types.
-import type { Fixed } from "../types.js";
+import type { Fixed } from "../util/types.js";
 import type { AnyGuard, Guard } from "./guard.js";
 
 export type NeedsOf<T> = [T] extends [{ readonly "~"?: { readonly needs: (ctx: infer Needs) => void } }]

@@ -1,9 +1,9 @@
 // Which failures a handler, a guard or a provider may return.
 
-import type { Settled } from "../awaitable.js";
 import type { ApiError } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Fixed } from "../types.js";
+import type { Settled } from "../util/awaitable.js";
+import type { Fixed } from "../util/types.js";
 
 export type MappedBy<Mapper> = Fixed<Mapper extends ErrorMapper<unknown, infer Made> ? Made : never>;
 

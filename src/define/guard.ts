@@ -1,8 +1,8 @@
-import type { Awaitable } from "../awaitable.js";
 import type { AnyErrorKind, ApiError, ErrorOf } from "../errors/kind.js";
-import type { Failure, Result, Success } from "../result.js";
+import type { Failure, Result, Success } from "../result/result.js";
 import type { Absent, In, Out, Schema } from "../schema/types.js";
-import type { Fixed } from "../types.js";
+import type { Awaitable } from "../util/awaitable.js";
+import type { Fixed } from "../util/types.js";
 import type { Declaring } from "./failure.js";
 import type { GuardInput } from "./input.js";
 

@@ -1,5 +1,5 @@
 import type { Request, Response } from "express";
-import type { Log } from "../log/logger.js";
+import type { Log } from "../report/logger.js";
 import type { Meta } from "./settings.js";
 
 /**

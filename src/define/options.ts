@@ -2,7 +2,7 @@ import type { Request } from "express";
 import type { Format } from "../errors/format.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Logger } from "../log/logger.js";
+import type { Logger } from "../report/logger.js";
 import type { Before, InOrderAmongThemselves } from "./chain.js";
 import type { AnyGuard } from "./guard.js";
 import type { TreeNeeds } from "./router.js";

@@ -1,5 +1,5 @@
 // Reads parameter names out of a path, in types. It follows path-to-regexp's grammar.
-import type { Flatten } from "../types.js";
+import type { Flatten } from "../util/types.js";
 
 type Delimiter = "." | "-" | "{" | "}" | ":" | "*" | "," | "@" | "~" | "=" | ";" | "&" | "%" | "\\" | "'" | " " | "|";
 

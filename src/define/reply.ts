@@ -1,7 +1,7 @@
 import type { CookieOptions, Response } from "express";
 import type { HeaderValues } from "../errors/kind.js";
-import type { Success } from "../result.js";
-import type { Fixed } from "../types.js";
+import type { Success } from "../result/result.js";
+import type { Fixed } from "../util/types.js";
 import type { ContentKind } from "./content.js";
 
 /** A cookie's value, alone or with Express's cookie options. `null` removes the cookie. */

@@ -1,6 +1,7 @@
 // What a route's `response`, `status` and `responses` ask of its handler, and what they promise its callers.
-import type { Settled } from "../awaitable.js";
+
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
+import type { Settled } from "../util/awaitable.js";
 import type { Content } from "./content.js";
 import type { Events, ServerEvent } from "./reply.js";
 

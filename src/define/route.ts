@@ -1,9 +1,9 @@
 import type { z } from "zod";
-import type { Awaitable } from "../awaitable.js";
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Failure, Result } from "../result.js";
+import type { Failure, Result } from "../result/result.js";
 import type { Absent, In, Out, Schema } from "../schema/types.js";
+import type { Awaitable } from "../util/awaitable.js";
 import type { After, Guards, InOrder, TellsOf } from "./chain.js";
 import type { Answering, CaughtBy, MappedBy, Unwrapped } from "./failure.js";
 import type { AnyGuard } from "./guard.js";

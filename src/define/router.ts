@@ -1,6 +1,6 @@
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Fixed } from "../types.js";
+import type { Fixed } from "../util/types.js";
 import type { Before, Guards, InOrderAmongThemselves, NeedsOf, TellsOf } from "./chain.js";
 import type { MappedBy } from "./failure.js";
 import type { AnyGuard } from "./guard.js";

@@ -1,5 +1,5 @@
 import type { RequestHandler } from "express";
-import { describe } from "../values.js";
+import { describe } from "../util/values.js";
 import type { AnyGuard, Guard } from "./guard.js";
 
 const skip: RequestHandler = (_req, _res, next) => next();

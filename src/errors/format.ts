@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { notAsync } from "../awaitable.js";
 import type { Schema } from "../schema/types.js";
+import { notAsync } from "../util/awaitable.js";
 import { titleOf } from "./http-error.js";
 import { isErrorStatus } from "./kind.js";
 import { type Issue, LOCATIONS, ValidationFailed } from "./refusals.js";

@@ -1,6 +1,6 @@
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
-import type { Fixed } from "../types.js";
-import { isObject } from "../values.js";
+import type { Fixed } from "../util/types.js";
+import { isObject } from "../util/values.js";
 
 /** A header's value. A `Date` is sent as an HTTP date, and a list as repeated lines. */
 export type HeaderValue = string | number | boolean | bigint | Date | readonly string[];

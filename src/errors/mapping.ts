@@ -1,6 +1,6 @@
-import { notAsync } from "../awaitable.js";
-import { fromError } from "../result.js";
-import { describe } from "../values.js";
+import { fromError } from "../result/result.js";
+import { notAsync } from "../util/awaitable.js";
+import { describe } from "../util/values.js";
 import { fromConvention } from "./http-error.js";
 import { type AnyErrorKind, type ApiError, type ErrorArguments, type ErrorKind, isApiError } from "./kind.js";
 

@@ -1,14 +1,14 @@
 // What `bearer`, `basic` and `apiKey` share: find a credential, have it verified, and challenge on refusal.
 
 import { z } from "zod";
-import { type Awaitable, andThen } from "../awaitable.js";
 import type { Declaring } from "../define/failure.js";
 import type { AnyGuard, Guard, Joined, SecurityScheme } from "../define/guard.js";
 import type { GuardInput } from "../define/input.js";
 import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../errors/kind.js";
 import { Unauthorized } from "../errors/standard.js";
-import { fail, isResult, ok } from "../result.js";
-import { type Bag, describe, isObject } from "../values.js";
+import { fail, isResult, ok } from "../result/result.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
+import { type Bag, describe, isObject } from "../util/values.js";
 
 /** What a verifier may return: additions to `ctx`, `true`, a Result, or anything falsy to refuse. */
 export type Verified = Awaitable<object | boolean | null | undefined | "" | 0>;

@@ -1,17 +1,17 @@
 import { promisify } from "node:util";
 import type { Request } from "express";
-import { ignore } from "../awaitable.js";
 import type { AnyGuard, Guard, Next } from "../define/guard.js";
 import type { GuardInput } from "../define/input.js";
 import { answerFor } from "../errors/mapping.js";
-import type { Log } from "../log/logger.js";
 import { checked, toJson } from "../output/json.js";
+import type { Log } from "../report/logger.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
 import { isSchema } from "../schema/nodes.js";
 import { jsonParser } from "../schema/parser.js";
 import type { In, Out, Schema } from "../schema/types.js";
-import type { Flatten } from "../types.js";
-import type { Bag } from "../values.js";
+import { ignore } from "../util/awaitable.js";
+import type { Flatten } from "../util/types.js";
+import type { Bag } from "../util/values.js";
 
 /** A request's session. The response waits for `save`, `regenerate` and `destroy`, whether or not the handler does. */
 export interface Session<Data> {

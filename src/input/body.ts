@@ -1,10 +1,10 @@
 import type { ContentType } from "content-type";
 import type { Request } from "express";
 import { activityOf } from "../activity.js";
-import type { Awaitable } from "../awaitable.js";
 import type { BodyType } from "../define/settings.js";
 import type { ResolvedLimits } from "../table/limits.js";
-import { bag, clip } from "../values.js";
+import type { Awaitable } from "../util/awaitable.js";
+import { bag, clip } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";
 import { FieldTree } from "./fields.js";
 import { inspectValue, readJson } from "./json.js";

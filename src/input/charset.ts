@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
-import { clip } from "../values.js";
+import { clip } from "../util/values.js";
 import { unsupported } from "./refuse.js";
 
 /** The standard name of a declared charset. Throws a 415 for one that is not known. */

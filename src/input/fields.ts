@@ -1,7 +1,7 @@
 // Builds nested values from the flat names of a query or a form: `a=`, `a[]=`, `a[0]=`, `a[b]=`.
 import type { SchemaIssue } from "../schema/issues.js";
 import type { ResolvedLimits } from "../table/limits.js";
-import { type Bag, bag, clip } from "../values.js";
+import { type Bag, bag, clip } from "../util/values.js";
 import { tooMany } from "./refuse.js";
 
 /** `name[]` with no `=`: the one way to spell a list with no items. */

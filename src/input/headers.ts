@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import type { Fields } from "../schema/inspect.js";
-import { type Bag, bag } from "../values.js";
+import { type Bag, bag } from "../util/values.js";
 import { append } from "./fields.js";
 
 /** Node joins repeated lines with commas, or keeps only the first. Here they stay apart, as repeated keys. */

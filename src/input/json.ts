@@ -1,5 +1,5 @@
 import type { ResolvedLimits } from "../table/limits.js";
-import { type Bag, clip } from "../values.js";
+import { type Bag, clip } from "../util/values.js";
 import { malformed, tooMany } from "./refuse.js";
 import { readText } from "./text.js";
 

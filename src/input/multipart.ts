@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { Dicer } from "@fastify/busboy";
-import { ignore } from "../awaitable.js";
-import type { Bag } from "../values.js";
+import { ignore } from "../util/awaitable.js";
+import type { Bag } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
 import { type Form, openPart, type PartSink } from "./part.js";
 import { malformed } from "./refuse.js";

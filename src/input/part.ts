@@ -1,6 +1,6 @@
 // One part of a multipart body: a file or a field.
 import { parse as parseDisposition } from "content-disposition";
-import { type Bag, clip } from "../values.js";
+import { type Bag, clip } from "../util/values.js";
 import { decodeStrictly } from "./charset.js";
 import type { FieldTree } from "./fields.js";
 import { readJson } from "./json.js";

@@ -1,7 +1,7 @@
-import { ignore, notAsync } from "../awaitable.js";
 import { invalid } from "../errors/refusals.js";
 import type { Row } from "../table/row.js";
-import { clip } from "../values.js";
+import { ignore, notAsync } from "../util/awaitable.js";
+import { clip } from "../util/values.js";
 import { FieldTree } from "./fields.js";
 import { inspectValue } from "./json.js";
 import type { Raw } from "./raw.js";

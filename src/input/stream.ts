@@ -2,9 +2,9 @@
 import type { IncomingMessage } from "node:http";
 import type { Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
-import type { Awaitable } from "../awaitable.js";
 import type { ResolvedLimits } from "../table/limits.js";
-import { clip } from "../values.js";
+import type { Awaitable } from "../util/awaitable.js";
+import { clip } from "../util/values.js";
 import { malformed, tooLarge, unsupported } from "./refuse.js";
 
 const DECOMPRESSORS = new Map<string, () => Transform & Zlib>([

@@ -1,12 +1,12 @@
 import type { RequestHandler } from "express";
 import { compile } from "../compile/compile.js";
-import { Input } from "../compile/exchange.js";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import { reply } from "../define/reply.js";
 import type { AnyRoute } from "../define/route.js";
 import type { Router, Tree } from "../define/router.js";
 import { NotFound } from "../errors/standard.js";
-import { fail } from "../result.js";
+import { Input } from "../request/exchange.js";
+import { fail } from "../result/result.js";
 import { buildTable } from "../table/table.js";
 import { DOCS_OPTIONS, documentOf, type OpenApiDocument, type OpenApiOptions } from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";

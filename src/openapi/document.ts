@@ -3,7 +3,7 @@ import type { Tree } from "../define/router.js";
 import type { Row } from "../table/row.js";
 import { flag, listOf, type Rules, rule } from "../table/rules.js";
 import { buildTable } from "../table/table.js";
-import { type Bag, isObject } from "../values.js";
+import { type Bag, isObject } from "../util/values.js";
 import { type Placement, place } from "./paths.js";
 import { parametersOf, requestBodyOf } from "./request.js";
 import { Responses } from "./responses.js";

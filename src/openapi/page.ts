@@ -1,7 +1,7 @@
 // The interactive page: Swagger UI, from the files of its package.
 import { dirname } from "node:path";
-import { resolveOptional } from "../optional.js";
 import { definitionError } from "../table/problems.js";
+import { resolveOptional } from "../util/optional.js";
 
 export const VIEWER_FILES = ["swagger-ui.css", "swagger-ui-bundle.js", "oauth2-redirect.html", "oauth2-redirect.js"];
 

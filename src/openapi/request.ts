@@ -6,7 +6,7 @@ import { type Field, fieldsOf, isOptional, takes, takesObjects } from "../schema
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
 import type { Row } from "../table/row.js";
-import type { Bag } from "../values.js";
+import type { Bag } from "../util/values.js";
 import type { Schemas } from "./schemas.js";
 import { isCredential } from "./security.js";
 

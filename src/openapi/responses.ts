@@ -10,7 +10,7 @@ import type { Schema } from "../schema/types.js";
 import { builtInErrors } from "../table/check-table.js";
 import type { DeclaredResponse } from "../table/responses.js";
 import type { Row } from "../table/row.js";
-import { type Bag, unique } from "../values.js";
+import { type Bag, unique } from "../util/values.js";
 import { pascalCase } from "./names.js";
 import { described, schemaOf } from "./request.js";
 import type { Schemas } from "./schemas.js";

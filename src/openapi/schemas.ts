@@ -1,7 +1,7 @@
 import { type JsonSchema, refTo, type Side, toJsonSchemas } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
 import { definitionError } from "../table/problems.js";
-import { type Bag, isObject } from "../values.js";
+import { type Bag, isObject } from "../util/values.js";
 import { claim, componentName } from "./names.js";
 
 const COMPONENTS = "#/components/schemas/";

@@ -1,5 +1,5 @@
 import type { AnyGuard, SecurityScheme } from "../define/guard.js";
-import type { Bag } from "../values.js";
+import type { Bag } from "../util/values.js";
 import { claim, componentName } from "./names.js";
 
 /** Whether a key is the credential that a guard's scheme already describes. */

@@ -1,7 +1,7 @@
 import { activityOf } from "../activity.js";
 import type { ReplyDetails, ServerEvent } from "../define/reply.js";
 import type { Schema } from "../schema/types.js";
-import { type Bag, describe, isObject } from "../values.js";
+import { type Bag, describe, isObject } from "../util/values.js";
 import { checked, toJson } from "./json.js";
 import type { Output } from "./output.js";
 import { openSource, pour, type Source } from "./stream.js";

@@ -1,16 +1,16 @@
 // Answers a failure, and reports it if it is a fault.
 import type { NextFunction, Request, Response } from "express";
-import { type Awaitable, andThen, detach, notAsync } from "../awaitable.js";
 import { type Format, type Problem, problemDetails, statusIn } from "../errors/format.js";
 import { fromConvention, titleOf, toHttpError } from "../errors/http-error.js";
 import { type ApiError, isApiError, isErrorStatus } from "../errors/kind.js";
 import { answerFor, type ErrorMapper } from "../errors/mapping.js";
 import type { Issue } from "../errors/refusals.js";
 import { InternalServerError } from "../errors/standard.js";
-import { write } from "../log/logger.js";
-import { describeError, secretsOf } from "../log/redact.js";
-import { pathOf, type Reporting, traceOf } from "../log/trace.js";
-import { fromError, toError } from "../result.js";
+import { write } from "../report/logger.js";
+import { describeError, secretsOf } from "../report/redact.js";
+import { pathOf, type Reporting, traceOf } from "../report/trace.js";
+import { fromError, toError } from "../result/result.js";
+import { type Awaitable, andThen, detach, notAsync } from "../util/awaitable.js";
 import { breakOff, discardUnread } from "./connection.js";
 import { clearBodyHeaders, wireHeaders } from "./headers.js";
 import { checked, JSON_TYPE, toJson } from "./json.js";

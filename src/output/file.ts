@@ -3,7 +3,7 @@ import { extname } from "node:path";
 import type { Request, Response } from "express";
 import type { ReplyDetails } from "../define/reply.js";
 import { PreconditionFailed, RangeNotSatisfiable } from "../errors/standard.js";
-import { describe } from "../values.js";
+import { describe } from "../util/values.js";
 import { describeDownload } from "./download.js";
 import { etagOf, isFresh, listsTag } from "./etag.js";
 import { locate } from "./locate.js";

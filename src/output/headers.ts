@@ -2,7 +2,7 @@ import { validateHeaderName, validateHeaderValue } from "node:http";
 import type { Response } from "express";
 import type { ReplyDetails } from "../define/reply.js";
 import type { HeaderValue } from "../errors/kind.js";
-import type { Bag } from "../values.js";
+import type { Bag } from "../util/values.js";
 
 export type WireHeaders = Bag<string | string[]>;
 

@@ -1,6 +1,6 @@
-import { type Awaitable, andThen } from "../awaitable.js";
 import { outputParser, type Parsed } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
 
 export const JSON_TYPE = "application/json; charset=utf-8";
 

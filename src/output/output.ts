@@ -1,5 +1,5 @@
 import type { Response } from "express";
-import type { Awaitable } from "../awaitable.js";
+import type { Awaitable } from "../util/awaitable.js";
 import type { WireHeaders } from "./headers.js";
 
 /** A response that has been checked and serialised, and can still be given up. */

@@ -1,6 +1,6 @@
-import { ignore, isThenable } from "../awaitable.js";
 import { isApiError } from "../errors/kind.js";
-import { isResult } from "../result.js";
+import { isResult } from "../result/result.js";
+import { ignore, isThenable } from "../util/awaitable.js";
 
 function mistakeIn(data: object): string | undefined {
   if (isThenable(data)) {

@@ -1,5 +1,5 @@
 import type { Response } from "express";
-import type { Awaitable } from "../awaitable.js";
+import type { Awaitable } from "../util/awaitable.js";
 import { etagOf, isFresh } from "./etag.js";
 import { setHeaders } from "./headers.js";
 import type { Output } from "./output.js";

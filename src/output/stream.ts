@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { ReadableStream } from "node:stream/web";
 import type { Response } from "express";
-import { type Awaitable, detach, ignore } from "../awaitable.js";
-import { describe } from "../values.js";
+import { type Awaitable, detach, ignore } from "../util/awaitable.js";
+import { describe } from "../util/values.js";
 import { isClosed, onClosed } from "./connection.js";
 
 /** A source of chunks or events that can be closed at any moment, also while it is being waited for. */

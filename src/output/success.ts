@@ -1,16 +1,16 @@
 // Checks a handler's success against what its route declares, and makes an output of it.
 
 import type { Response } from "express";
-import { type Awaitable, andThen, notAsync } from "../awaitable.js";
 import type { ReplyDetails, View } from "../define/reply.js";
 import type { Format } from "../errors/format.js";
 import { NotFound } from "../errors/standard.js";
-import type { Success } from "../result.js";
+import type { Success } from "../result/result.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
 import { outputParser } from "../schema/parser.js";
 import { type DeclaredResponse, usualStatus } from "../table/responses.js";
 import type { Row } from "../table/row.js";
-import { type Bag, describe } from "../values.js";
+import { type Awaitable, andThen, notAsync } from "../util/awaitable.js";
+import { type Bag, describe } from "../util/values.js";
 import { onClosed } from "./connection.js";
 import { streamOutput } from "./download.js";
 import { eventsOutput } from "./events.js";

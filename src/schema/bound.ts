@@ -1,5 +1,5 @@
 import type * as core from "zod/v4/core";
-import { andThen } from "../awaitable.js";
+import { andThen } from "../util/awaitable.js";
 import { defOf, mapChildren, type Node, type Slot, withRun } from "./nodes.js";
 
 /** How many issues one answer lists. */

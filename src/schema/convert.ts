@@ -3,7 +3,7 @@
 // A value that cannot be converted is left as it came, and the part refuses it.
 
 import * as core from "zod/v4/core";
-import { type Bag, bag, isPlainObject } from "../values.js";
+import { type Bag, bag, isPlainObject } from "../util/values.js";
 import { isOpaque, meansText, ownOverwrite, takes, takesText } from "./inspect.js";
 import { keysLeftTo } from "./intersect.js";
 import { type Def, defOf, mapChildren, type Node, pipe, rewriter, type Slot, withDef } from "./nodes.js";

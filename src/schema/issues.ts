@@ -1,5 +1,5 @@
 import * as core from "zod/v4/core";
-import { clip, isPlainObject } from "../values.js";
+import { clip, isPlainObject } from "../util/values.js";
 import { MAX_ISSUES } from "./bound.js";
 import type { Source } from "./convert.js";
 import { SCALARS } from "./scalars.js";

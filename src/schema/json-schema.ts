@@ -1,5 +1,5 @@
 import * as core from "zod/v4/core";
-import { type Bag, isObject } from "../values.js";
+import { type Bag, isObject } from "../util/values.js";
 import { takes } from "./inspect.js";
 import { defOf, type Node, nodeOf, nodesOf } from "./nodes.js";
 import type { Schema } from "./types.js";

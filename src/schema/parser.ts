@@ -1,6 +1,6 @@
 import * as core from "zod/v4/core";
-import { type Awaitable, andThen } from "../awaitable.js";
-import { fail, ok, type Result } from "../result.js";
+import { fail, ok, type Result } from "../result/result.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
 import { bound } from "./bound.js";
 import { type ContainedContext, collectThrown, containChecks } from "./contain.js";
 import { converting, type Source } from "./convert.js";

@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Server as TlsServer } from "node:tls";
 import { ACTIVITY, Activity } from "../activity.js";
-import { ignore, within } from "../awaitable.js";
+import { ignore, within } from "../util/awaitable.js";
 
 const LATEST = Symbol("latest response");
 type Tracked = Socket & { [LATEST]?: ServerResponse };

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
-import { type Bag, isObject, isPlainObject } from "../values.js";
+import { type Bag, isObject, isPlainObject } from "../util/values.js";
 
 /** The options of `discover`. */
 export interface DiscoverOptions {

@@ -1,9 +1,9 @@
 // Ties servers to the process. There is one set of listeners, so that the first server to close cannot end the rest.
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import { detach, within } from "../awaitable.js";
-import { type Logger, silent, write } from "../log/logger.js";
-import { describeError } from "../log/redact.js";
+import { type Logger, silent, write } from "../report/logger.js";
+import { describeError } from "../report/redact.js";
 import { LONGEST_DELAY } from "../table/rules.js";
+import { detach, within } from "../util/awaitable.js";
 
 export interface Watched {
   readonly close: () => Promise<void>;

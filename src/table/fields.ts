@@ -2,9 +2,9 @@
 import { METHODS } from "node:http";
 import { BODY_TYPES } from "../define/settings.js";
 import { isErrorKind, isErrorStatus } from "../errors/kind.js";
-import { LEVELS } from "../log/logger.js";
+import { LEVELS } from "../report/logger.js";
 import { isSchema } from "../schema/nodes.js";
-import { describe, isObject } from "../values.js";
+import { describe, isObject } from "../util/values.js";
 import { toBytes } from "./limits.js";
 import {
   flag,

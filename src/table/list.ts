@@ -1,6 +1,6 @@
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
-import { unique } from "../values.js";
+import { unique } from "../util/values.js";
 import { guardName, type Row } from "./row.js";
 import { buildTable } from "./table.js";
 

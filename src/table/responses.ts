@@ -3,7 +3,7 @@ import type { DetailedResponse, ResponseSpec } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
 import { isSchema } from "../schema/nodes.js";
 import type { Schema } from "../schema/types.js";
-import type { Bag } from "../values.js";
+import type { Bag } from "../util/values.js";
 
 /** One declared success, in the same form however it was written. */
 export interface DeclaredResponse {

@@ -1,5 +1,5 @@
 // Checks the fields of definitions and options, for callers that the compiler did not see.
-import { type Bag, describe, isObject } from "../values.js";
+import { type Bag, describe, isObject } from "../util/values.js";
 import type { Report } from "./problems.js";
 
 /** Checks the value of the field `name`, and reports what is wrong. */

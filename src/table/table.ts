@@ -2,7 +2,7 @@ import type { AnyGuard } from "../define/guard.js";
 import type { CompileOptions } from "../define/options.js";
 import type { AnyRoute } from "../define/route.js";
 import type { AnyRouter, Tree } from "../define/router.js";
-import { describe, isObject } from "../values.js";
+import { describe, isObject } from "../util/values.js";
 import { checkRoute } from "./check-route.js";
 import { checkDuplicates, checkErrorCodes } from "./check-table.js";
 import { COMPILE_OPTIONS, routeFields, routerFields } from "./fields.js";

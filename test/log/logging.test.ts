@@ -3,7 +3,7 @@ import { ok } from "routeform";
 import supertest from "supertest";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { readable } from "../../src/log/console.js";
+import { readable } from "../../src/report/console.js";
 import { echo, get, memoryLogger, serveForTest, start, throwing } from "../support/app.js";
 import { dial, head } from "../support/socket.js";
 

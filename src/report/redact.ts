@@ -1,7 +1,7 @@
 // Keeps credentials, cookies and query values out of log lines.
 import type { IncomingMessage } from "node:http";
 import { isApiError, isErrorKind } from "../errors/kind.js";
-import { type Bag, clip, describe, isObject } from "../values.js";
+import { type Bag, clip, describe, isObject } from "../util/values.js";
 
 const HIDDEN = "[redacted]";
 const SECRET_NAME =

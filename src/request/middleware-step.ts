@@ -1,8 +1,8 @@
 import type { RequestHandler, Response } from "express";
-import { detach } from "../awaitable.js";
 import { HttpError } from "../errors/http-error.js";
 import { onClosed } from "../output/connection.js";
-import { fail, ok } from "../result.js";
+import { fail, ok } from "../result/result.js";
+import { detach } from "../util/awaitable.js";
 import type { Outcome, Step } from "./exchange.js";
 
 /** The failure of a request that is not this router's to answer after all. A provider rolls back on it. */

@@ -1,5 +1,5 @@
 // Reads the locations that a route or a guard has schemas for, and checks them all.
-import type { Awaitable } from "../awaitable.js";
+
 import { type Issue, LOCATIONS, type Location } from "../errors/refusals.js";
 import { headerReader, readCookies } from "../input/headers.js";
 import { readQuery } from "../input/query.js";
@@ -9,7 +9,8 @@ import type { SchemaIssue } from "../schema/issues.js";
 import { jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
 import type { Row } from "../table/row.js";
-import { isPlainObject } from "../values.js";
+import type { Awaitable } from "../util/awaitable.js";
+import { isPlainObject } from "../util/values.js";
 import type { Exchange, Input } from "./exchange.js";
 
 export type Schemas = { readonly [L in Location]?: Schema | undefined };

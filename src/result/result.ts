@@ -1,5 +1,5 @@
-import { isThenable } from "./awaitable.js";
-import { describe, isObject } from "./values.js";
+import { isThenable } from "../util/awaitable.js";
+import { describe, isObject } from "../util/values.js";
 
 /** The outcome of work that went well. */
 export interface Success<T> {

@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { type Bag, isPlainObject } from "../values.js";
+import { type Bag, isPlainObject } from "../util/values.js";
 
 /** Makes each request's own `ctx`, and the next `ctx` once a guard has added to it. */
 export interface Contexts {

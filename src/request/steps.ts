@@ -1,5 +1,5 @@
-import type { Awaitable } from "../awaitable.js";
-import { fail } from "../result.js";
+import { fail } from "../result/result.js";
+import type { Awaitable } from "../util/awaitable.js";
 import type { Exchange, Outcome, Step } from "./exchange.js";
 
 /**

@@ -2,9 +2,9 @@
 
 import { randomUUID } from "node:crypto";
 import type { Request, Response } from "express";
-import { notAsync } from "../awaitable.js";
 import type { ReportOptions } from "../define/options.js";
 import { type Format, problemDetails } from "../errors/format.js";
+import { notAsync } from "../util/awaitable.js";
 import { createLogger } from "./console.js";
 import { type Logger, silent, write } from "./logger.js";
 import { describeError, redactBody } from "./redact.js";

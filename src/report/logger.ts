@@ -1,5 +1,5 @@
-import { detach, ignore } from "../awaitable.js";
-import { isObject } from "../values.js";
+import { detach, ignore } from "../util/awaitable.js";
+import { isObject } from "../util/values.js";
 
 /** A log method, called as pino's are: fields first, then the message. */
 export interface LogMethod {

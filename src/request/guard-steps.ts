@@ -1,11 +1,11 @@
-import { type Awaitable, andThen } from "../awaitable.js";
 import type { AnyGuard } from "../define/guard.js";
 import { isApiError } from "../errors/kind.js";
 import { invalid } from "../errors/refusals.js";
 import { Unauthorized } from "../errors/standard.js";
-import { type Failure, fail, fromError, isResult, unwrap } from "../result.js";
+import { type Failure, fail, fromError, isResult, unwrap } from "../result/result.js";
 import { guardName, type Row } from "../table/row.js";
-import { describe, isObject, isPlainObject } from "../values.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
+import { describe, isObject, isPlainObject } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import { runSteps } from "./steps.js";
 import { validator } from "./validate.js";

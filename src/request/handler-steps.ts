@@ -1,13 +1,13 @@
-import { andThen, isThenable } from "../awaitable.js";
 import { type Issue, invalid } from "../errors/refusals.js";
 import type { BodyPlan } from "../input/body.js";
-import { type Reporting, traceBody } from "../log/trace.js";
 import { preparer } from "../output/success.js";
-import { fail, isResult } from "../result.js";
+import { type Reporting, traceBody } from "../report/trace.js";
+import { fail, isResult } from "../result/result.js";
 import { fieldsOf, isOptional, takes } from "../schema/inspect.js";
 import type { Schema } from "../schema/types.js";
 import type { Row } from "../table/row.js";
-import { describe } from "../values.js";
+import { andThen, isThenable } from "../util/awaitable.js";
+import { describe } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import { strayParamIssues, validator } from "./validate.js";
 

@@ -1,19 +1,19 @@
 import type { NextFunction, Request, Response } from "express";
-import { type Awaitable, andThen } from "../awaitable.js";
+import type { Match } from "../compile/match.js";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { BodyReader } from "../input/body.js";
 import type { Raw } from "../input/raw.js";
-import { bindLog, type Log } from "../log/logger.js";
-import type { Reporting } from "../log/trace.js";
 import { onClosed } from "../output/connection.js";
 import { type Failed, judge, report } from "../output/failure.js";
 import type { Output } from "../output/output.js";
-import type { Failure, Result } from "../result.js";
+import { bindLog, type Log } from "../report/logger.js";
+import type { Reporting } from "../report/trace.js";
+import type { Failure, Result } from "../result/result.js";
 import type { Row } from "../table/row.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
 import type { Contexts } from "./context.js";
-import type { Match } from "./match.js";
 
 export type Outcome = Result<unknown, unknown>;
 

@@ -1,6 +1,6 @@
 import { pino } from "pino";
-import { ignore } from "../awaitable.js";
-import type { Bag } from "../values.js";
+import { ignore } from "../util/awaitable.js";
+import type { Bag } from "../util/values.js";
 import type { Level, Log } from "./logger.js";
 
 const STYLES: Readonly<Bag<readonly [name: string, colour: number]>> = {
