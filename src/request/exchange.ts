@@ -4,6 +4,7 @@ import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { BodyReader } from "../input/body.js";
+import { readQuery } from "../input/query.js";
 import type { Raw } from "../input/raw.js";
 import { onClosed } from "../output/connection.js";
 import { type Failed, judge, report } from "../output/failure.js";
@@ -122,6 +123,12 @@ export class Exchange implements Failed {
 
   async removeUploads(): Promise<void> {
     await this.reader?.uploads?.remove().catch((error: unknown) => this.reportLate(error));
+  }
+
+  /** `flatNames` are the keys that the route's schemas name. */
+  readQuery(flatNames: ReadonlySet<string>): Raw {
+    this.query ??= readQuery(this.search, this.plan.row, flatNames);
+    return this.query;
   }
 
   bodyReader(): BodyReader {

@@ -2,7 +2,6 @@
 
 import { type Issue, LOCATIONS, type Location } from "../errors/refusals.js";
 import { headerReader, readCookies } from "../input/headers.js";
-import { readQuery } from "../input/query.js";
 import type { Raw } from "../input/raw.js";
 import { type Fields, fieldsOf } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
@@ -57,7 +56,7 @@ function readerFor(location: Location, fields: Fields | undefined, row: Row): Ch
       );
     case "query": {
       const keys = keysRead([row.route, ...row.guards], "query");
-      return withoutOthers((exchange) => (exchange.query ??= readQuery(exchange.search, row, keys)), fields, keys);
+      return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
     }
     case "headers": {
       const read = headerReader(fields as Fields);

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { PROBLEM_CODES, WARNING_CODES } from "../../src/table/problems.js";
+import { PROBLEM_CODES, WARNING_CODES } from "../../src/table/codes.js";
 import { launch, launchServer, root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
 
