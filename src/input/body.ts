@@ -1,8 +1,8 @@
 import type { ContentType } from "content-type";
 import type { Request } from "express";
-import { activityOf } from "../activity.js";
 import type { BodyType } from "../define/settings.js";
 import type { ResolvedLimits } from "../table/limits.js";
+import { activityOf } from "../util/activity.js";
 import type { Awaitable } from "../util/awaitable.js";
 import { bag, clip } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";

@@ -1,6 +1,6 @@
-import { activityOf } from "../activity.js";
 import type { ReplyDetails, ServerEvent } from "../define/reply.js";
 import type { Schema } from "../schema/types.js";
+import { activityOf } from "../util/activity.js";
 import { type Bag, describe, isObject } from "../util/values.js";
 import { checked, toJson } from "./json.js";
 import type { Output } from "./output.js";

@@ -2,7 +2,7 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Server as TlsServer } from "node:tls";
-import { ACTIVITY, Activity } from "../activity.js";
+import { ACTIVITY, Activity } from "../util/activity.js";
 import { ignore, within } from "../util/awaitable.js";
 
 const LATEST = Symbol("latest response");
