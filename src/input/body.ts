@@ -4,8 +4,9 @@ import type { BodyType } from "../define/settings.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { activityOf } from "../util/activity.js";
 import type { Awaitable } from "../util/awaitable.js";
-import { bag, clip } from "../util/values.js";
+import { bag, clip, isPlainObject } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";
+import { addFields, addFiles, filesOn } from "./earlier.js";
 import { FieldTree } from "./fields.js";
 import { inspectValue, readJson } from "./json.js";
 import { bodyTypeOf, MEDIA_TYPES, parseMediaType } from "./media-type.js";
@@ -24,6 +25,8 @@ export interface BodyPlan {
   readonly optional: boolean;
   /** Whether the schema as a whole is a file. */
   readonly isFile: boolean;
+  /** Whether there is a file anywhere in it. */
+  readonly hasFiles: boolean;
 }
 
 const ABSENT: Raw = { value: undefined, source: "json" };
@@ -50,9 +53,8 @@ export class BodyReader {
     const type = plan.accepts.includes(offered) ? offered : plan.accepts.includes("bytes") ? "bytes" : undefined;
     if (!hasBody(this.req)) return this.#empty(type, plan);
     if (!type) return this.#refuseType(media.type, plan);
-    // A guard may have read the bytes, and middleware may since have put its own value in their place.
-    if (this.#isSpent() && this.req.body !== undefined && !Buffer.isBuffer(this.req.body))
-      return this.#parsedEarlier(type);
+    if (type === "multipart" && plan.hasFiles && filesOn(this.req).length > 0) return this.#uploadedEarlier(plan);
+    if (this.#wasParsed(type)) return this.#parsedEarlier(type);
     if (type === "multipart") return this.#multipart(media, plan);
     if (type === "bytes" && plan.isFile) return this.#file(media);
     return this.bytes().then((bytes) =>
@@ -64,9 +66,22 @@ export class BodyReader {
     return this.req.readableEnded;
   }
 
+  /** A guard may have read the bytes, and middleware may since have put its own value in their place. */
+  #wasParsed(type: BodyType): boolean {
+    const { body } = this.req;
+    if (!this.#isSpent() || body === undefined || Buffer.isBuffer(body)) return false;
+    // A host that parses every body has made text of a CSV file, say, where the route wants its bytes.
+    return type !== "bytes" || !this.#kept();
+  }
+
+  /** The bytes that a host or a parser has read and left on the request. */
+  #kept(): Buffer | undefined {
+    return [(this.req as { rawBody?: unknown }).rawBody, this.req.body].find(Buffer.isBuffer);
+  }
+
   async #keptBytes(): Promise<Buffer> {
     if (!hasBody(this.req)) return Buffer.alloc(0);
-    const kept = [(this.req as { rawBody?: unknown }).rawBody, this.req.body].find(Buffer.isBuffer);
+    const kept = this.#kept();
     if (kept && kept.length > this.limits.body) throw tooLarge("The body", "body", this.limits);
     if (kept) return kept;
     throw new Error(
@@ -100,6 +115,15 @@ export class BodyReader {
     return { value: req.body, source: type === "form" || isUpload ? "text" : "json" };
   }
 
+  async #uploadedEarlier({ flatNames }: BodyPlan): Promise<Raw> {
+    const { req, limits } = this;
+    const tree = new FieldTree("The form", limits, flatNames);
+    inspectValue(req.body, limits, "The body");
+    if (isPlainObject(req.body)) addFields(tree, req.body, true);
+    await addFiles(tree, req);
+    return { value: tree.values, source: "text", problems: tree.problems };
+  }
+
   #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): Raw {
     if (type === "json") return { value: readJson(bytes, charset, this.limits), source: "json" };
     if (type === "text") return { value: readText(bytes, charset), source: "text" };
@@ -112,10 +136,10 @@ export class BodyReader {
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
-  /** Streams the body, or replays it if its bytes have been read already. */
+  /** Streams the body, or replays it if its bytes have been read already. The limits are for `take` to apply. */
   async #feed(take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
     if (!this.#bytes && !this.#isSpent()) return pump(this.req, take);
-    const bytes = await this.bytes();
+    const bytes = await (this.#bytes ?? this.#kept() ?? this.bytes());
     if (bytes.length > 0) await take(bytes);
   }
 

@@ -35,7 +35,7 @@ function dispositionOf(headers: Bag<string[]>): { name: string; filename: string
 }
 
 /** A name is only ever a name: folders, which some clients send, are cut off. */
-function baseName(filename: string): string {
+export function baseName(filename: string): string {
   const base = filename.slice(Math.max(filename.lastIndexOf("/"), filename.lastIndexOf("\\")) + 1);
   return base === "." || base === ".." ? "" : base;
 }

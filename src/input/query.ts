@@ -1,7 +1,11 @@
+import { isDeepStrictEqual } from "node:util";
+import express, { type Request } from "express";
 import { invalid } from "../errors/refusals.js";
 import type { Row } from "../table/row.js";
 import { ignore, notAsync } from "../util/awaitable.js";
-import { clip } from "../util/values.js";
+import { originalTest } from "../util/original.js";
+import { clip, isObject } from "../util/values.js";
+import { addFields } from "./earlier.js";
 import { FieldTree } from "./fields.js";
 import { inspectValue } from "./json.js";
 import type { Raw } from "./raw.js";
@@ -18,6 +22,36 @@ export function readQuery(search: string, { limits, parseQuery }: Row, flatNames
   const value = notAsync(parseWith(parseQuery, search), "parseQuery");
   inspectValue(value, limits, "The query");
   return { value, source: "text" };
+}
+
+const isExpressGetter = originalTest("query parser fn");
+
+function queryGetterOf(req: object): (() => unknown) | undefined {
+  return (req as { __lookupGetter__(name: string): (() => unknown) | undefined }).__lookupGetter__("query");
+}
+
+/**
+ * The query that middleware has put in the place of Express's `req.query`, if it has. `sent` is the one in the URL,
+ * which stands if the middleware changed nothing, since Express's own parser is the less exact.
+ */
+export function redefinedQuery(req: Request, sent: Raw, { limits }: Row, flatNames: ReadonlySet<string>): Raw {
+  if (isExpressGetter(queryGetterOf(req))) return sent;
+  const { query } = req;
+  if (!isObject(query)) return sent;
+  const getter = queryGetterOf(express.request);
+  if (
+    "app" in req &&
+    isExpressGetter(getter) &&
+    isDeepStrictEqual({ ...query }, { ...(getter?.call(req) as object) })
+  ) {
+    return sent;
+  }
+  inspectValue(query, limits, "The query");
+  const tree = new FieldTree("The query", limits, flatNames);
+  addFields(tree, query);
+  // Express has replaced the bytes that it could not decode, and the middleware has worked on the result.
+  const unread = sent.problems?.filter(({ path }) => String(path[0]) in tree.values) ?? [];
+  return { value: tree.values, source: "text", problems: tree.problems.length > 0 ? tree.problems : unread };
 }
 
 function parseWith(parseQuery: (query: string) => unknown, search: string): unknown {

@@ -41,7 +41,8 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
       throw unsupported(`The Content-Encoding "${clip(encoding)}" is not supported: use gzip, deflate or br`);
     }
     const source = decompressor ?? req;
-    const { socket } = req;
+    // A serverless adapter's socket may be a plain object.
+    const socket = typeof req.socket?.on === "function" ? req.socket : undefined;
     let taking: Promise<void> | undefined;
     let stopped = false;
     let [packed, unpacked] = [0, 0];
@@ -50,7 +51,7 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
       if (stopped) return;
       stopped = true;
       source.off("data", onData);
-      socket.off("close", onClose);
+      socket?.off("close", onClose);
       if (decompressor) req.off("data", onPacked).unpipe(decompressor);
       decompressor?.destroy();
       if (taking) taking.then(settle, reject);
@@ -81,8 +82,8 @@ export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<vo
       abandon(malformed(`The body is not valid ${encoding}: there is data after its end`));
     };
 
-    if (req.destroyed || socket.destroyed) return onClose();
-    socket.on("close", onClose);
+    if (req.destroyed || socket?.destroyed) return onClose();
+    socket?.on("close", onClose);
     source.on("data", onData).on("end", onEnd);
     decompressor?.on("error", ({ message }) =>
       packed === 0 ? stop(resolve) : abandon(malformed(`The body is not valid ${encoding}: ${message}`)),

@@ -4,7 +4,7 @@ import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { BodyReader } from "../input/body.js";
-import { readQuery } from "../input/query.js";
+import { readQuery, redefinedQuery } from "../input/query.js";
 import type { Raw } from "../input/raw.js";
 import { onClosed } from "../output/connection.js";
 import { type Failed, judge, report } from "../output/failure.js";
@@ -51,6 +51,8 @@ export class Exchange implements Failed {
   query: Raw | undefined;
   /** The body, once it has been read. */
   body: Raw | undefined;
+  /** `req.body` as it was then, to see whether middleware replaces it. */
+  bodyOnRequest: unknown;
   reader: BodyReader | undefined;
   /** The handler's success, ready to be sent. */
   output: Output | undefined;
@@ -128,7 +130,7 @@ export class Exchange implements Failed {
   /** `flatNames` are the keys that the route's schemas name. */
   readQuery(flatNames: ReadonlySet<string>): Raw {
     this.query ??= readQuery(this.search, this.plan.row, flatNames);
-    return this.query;
+    return redefinedQuery(this.req, this.query, this.plan.row, flatNames);
   }
 
   bodyReader(): BodyReader {

@@ -3,7 +3,7 @@ import type { BodyPlan } from "../input/body.js";
 import { preparer } from "../output/success.js";
 import { type Reporting, traceBody } from "../report/trace.js";
 import { fail, isResult } from "../result/result.js";
-import { fieldsOf, isOptional, takes } from "../schema/inspect.js";
+import { fieldsOf, isOptional, takes, typesIn } from "../schema/inspect.js";
 import type { Schema } from "../schema/types.js";
 import type { Row } from "../table/row.js";
 import { andThen, isThenable } from "../util/awaitable.js";
@@ -17,12 +17,24 @@ export function bodyStep(schema: Schema, { accepts }: Row): Step {
     flatNames: new Set(fieldsOf(schema)?.named.keys()),
     optional: isOptional(schema),
     isFile: takes(schema, "file"),
+    hasFiles: typesIn(schema).has("file"),
   };
-  return (exchange) =>
-    andThen(exchange.body ?? exchange.bodyReader().read(plan), (body) => {
+  return (exchange) => {
+    const { req, body: earlier } = exchange;
+    if (earlier) {
+      // It was read for a provider, and middleware has run since.
+      if (req.body !== exchange.bodyOnRequest) exchange.body = { value: req.body, source: earlier.source };
+      return undefined;
+    }
+    // What another parser has left in `req.body` stays, since code that checks a signature may count on it.
+    const isOurs = req.body === undefined || !req.readableDidRead;
+    return andThen(exchange.bodyReader().read(plan), (body) => {
       exchange.body = body;
+      if (isOurs && body.value !== undefined) req.body = body.value;
+      exchange.bodyOnRequest = req.body;
       return undefined;
     });
+  };
 }
 
 /** Validates, calls the handler, and checks and serialises its success, all within any providers. */
