@@ -2,7 +2,7 @@ import express, { type NextFunction, type Request, type Response, type Router } 
 import type { Guards } from "../define/chain.js";
 import type { CompileOptions, OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
-import { resolveReporting } from "../report/trace.js";
+import { resolveReporting } from "../request/reporting.js";
 import { buildTable } from "../table/table.js";
 import { type Dispatch, dispatcher } from "./dispatch.js";
 

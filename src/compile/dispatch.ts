@@ -1,10 +1,11 @@
 import type { NextFunction, Request, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
 import { write } from "../report/logger.js";
-import { beginTrace, type Reporting, traceOf } from "../report/trace.js";
 import { contextsFrom } from "../request/context.js";
 import { Exchange, type Plan, type Step } from "../request/exchange.js";
+import type { Reporting } from "../request/reporting.js";
 import { run } from "../request/run.js";
+import { beginRequest, stateOf } from "../request/state.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
@@ -28,13 +29,13 @@ function enter(
   const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
   const leave = (error?: unknown): void => {
     Object.assign(req, { params, route, next: outerNext });
-    if (!error) traceOf(req).route = undefined;
+    if (!error) stateOf(req).route = undefined;
     next(error);
   };
   req.params = (req.baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
   req.route = plan.expressRoute;
-  const requestId = beginTrace(req, res, plan.reporting);
-  if (plan.reporting.accessLog || plan.reporting.forwardErrors) traceOf(req).route = template;
+  const requestId = beginRequest(req, res, plan.reporting);
+  if (plan.reporting.accessLog || plan.reporting.forwardErrors) stateOf(req).route = template;
   run(new Exchange(plan, match, search, req, res, leave, requestId, template), steps);
   return true;
 }
@@ -50,7 +51,7 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
 
   const noteOtherMethods = (req: Request, path: string): string[] => {
     const methods = matcher.methodsFor(path);
-    if (methods.length > 0) traceOf(req).allowed = [...(traceOf(req).allowed ?? []), ...methods];
+    if (methods.length > 0) stateOf(req).allowed = [...(stateOf(req).allowed ?? []), ...methods];
     return methods;
   };
 

@@ -1,8 +1,10 @@
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from "express";
 import type { ReportOptions } from "../define/options.js";
 import { MethodNotAllowed, NotFound } from "../errors/standard.js";
-import { answerFailure } from "../output/failure.js";
-import { beginTrace, pathOf, type Reporting, resolveReporting, traceOf } from "../report/trace.js";
+import { pathOf } from "../report/access.js";
+import { answerFailure } from "../request/failure.js";
+import { type Reporting, resolveReporting } from "../request/reporting.js";
+import { beginRequest, stateOf } from "../request/state.js";
 import { REPORT_OPTIONS } from "../table/fields.js";
 import { type DefinitionProblem, refuse, reporter } from "../table/problems.js";
 import { func, shape } from "../table/rules.js";
@@ -28,17 +30,17 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
   const { notFound, catch: mappers = [] } = options;
 
   const failed = (error: unknown, req: Request, res: Response, next: NextFunction): void => {
-    const requestId = beginTrace(req, res, reporting);
-    const template = traceOf(req).route;
+    const requestId = beginRequest(req, res, reporting);
+    const template = stateOf(req).route;
     answerFailure({ req, res, next, requestId, reporting, mappers, template, credentialHeaders: [] }, error);
   };
 
   const unmatched: RequestHandler = (req, res, next) => {
     // Middleware that answers and still calls `next` is left to finish.
     if (res.headersSent) return;
-    beginTrace(req, res, reporting);
+    beginRequest(req, res, reporting);
     const { method } = req;
-    const { allowed } = traceOf(req);
+    const { allowed } = stateOf(req);
     const path = clip(pathOf(req), 200);
     if (allowed) {
       const Allow = allowHeader(allowed);

@@ -1,18 +1,15 @@
 // Finds the route for a path in a tree of segments, so the cost follows the path's length and not the number of routes.
 import { pathToRegexp, type Token, TokenData } from "path-to-regexp";
+import type { PathMatch } from "../request/exchange.js";
 import { type ParsedPath, type Part, shapeOf } from "../table/path.js";
-import type { Bag } from "../util/values.js";
 
 export interface MatchOptions {
   readonly caseSensitive?: boolean | undefined;
   readonly strict?: boolean | undefined;
 }
 
-export interface Match<T> {
+export interface Match<T> extends PathMatch {
   readonly target: T;
-  readonly params: Bag<string | string[]>;
-  /** Parameters that are not valid percent-encoding. They are left in `params` as they came. */
-  undecodable: string[] | undefined;
 }
 
 interface Entry<T> {

@@ -80,7 +80,7 @@ export function credentialGuard(
   );
   const wrong = fail(Unauthorized({ message: "The credentials are not valid", headers: headersFor(challenge.wrong) }));
 
-  const judge = (verdict: unknown): unknown => {
+  const toResult = (verdict: unknown): unknown => {
     if (!verdict) return wrong;
     // A verifier that returns an error where it meant to fail must not let the request in.
     if (isApiError(verdict) || verdict instanceof Error) return fail(verdict);
@@ -99,7 +99,7 @@ export function credentialGuard(
       const text = input[location]?.[key];
       const credential = text ? parse(text) : undefined;
       if (credential === undefined) return optional || missing;
-      return credential === null ? wrong : andThen(verify(credential as never, input as never), judge);
+      return credential === null ? wrong : andThen(verify(credential as never, input as never), toResult);
     },
   };
 }

@@ -1,5 +1,4 @@
 import type { NextFunction, Request, Response } from "express";
-import type { Match } from "../compile/match.js";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
@@ -7,19 +6,28 @@ import { BodyReader } from "../input/body.js";
 import { readQuery, redefinedQuery } from "../input/query.js";
 import type { Raw } from "../input/raw.js";
 import { onClosed } from "../output/connection.js";
-import { type Failed, judge, report } from "../output/failure.js";
 import type { Output } from "../output/output.js";
 import { bindLog, type Log } from "../report/logger.js";
-import type { Reporting } from "../report/trace.js";
 import type { Failure, Result } from "../result/result.js";
 import type { Row } from "../table/row.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
+import type { Bag } from "../util/values.js";
 import type { Contexts } from "./context.js";
+import { report } from "./faults.js";
+import type { Reporting } from "./reporting.js";
+import { type Failed, resolveFailure } from "./resolve.js";
 
 export type Outcome = Result<unknown, unknown>;
 
 /** One stage of a request. It gives `undefined` to go on, or the request's outcome. */
 export type Step = (exchange: Exchange) => Awaitable<Outcome | undefined>;
+
+/** What a request's path gave for a route's parameters. */
+export interface PathMatch {
+  readonly params: Bag<string | string[]>;
+  /** Parameters that are not valid percent-encoding. They are left in `params` as they came. */
+  undecodable: string[] | undefined;
+}
 
 /** What one call of `compile` was given. */
 export interface Compilation {
@@ -65,7 +73,7 @@ export class Exchange implements Failed {
 
   constructor(
     readonly plan: Plan,
-    readonly match: Omit<Match<unknown>, "target">,
+    readonly match: PathMatch,
     /** The text after `?`. */
     readonly search: string,
     readonly req: Request,
@@ -120,7 +128,7 @@ export class Exchange implements Failed {
 
   /** Reports a failure that comes too late to be the answer. */
   reportLate(failure: unknown): void {
-    andThen(judge(failure, this), (verdict) => report(this, verdict));
+    andThen(resolveFailure(failure, this), (resolved) => report(this, resolved));
   }
 
   async removeUploads(): Promise<void> {

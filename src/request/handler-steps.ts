@@ -1,7 +1,7 @@
 import { type Issue, invalid } from "../errors/refusals.js";
 import type { BodyPlan } from "../input/body.js";
 import { preparer } from "../output/success.js";
-import { type Reporting, traceBody } from "../report/trace.js";
+import { redactBody } from "../report/redact.js";
 import { fail, isResult } from "../result/result.js";
 import { fieldsOf, isOptional, takes, typesIn } from "../schema/inspect.js";
 import type { Schema } from "../schema/types.js";
@@ -9,6 +9,8 @@ import type { Row } from "../table/row.js";
 import { andThen, isThenable } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
+import type { Reporting } from "./reporting.js";
+import { stateOf } from "./state.js";
 import { strayParamIssues, validator } from "./validate.js";
 
 export function bodyStep(schema: Schema, { accepts }: Row): Step {
@@ -59,7 +61,7 @@ export function handlerStep(row: Row, { format, logBody }: Reporting): Step {
     const issues = exchange.match.undecodable ? [...strayParamIssues(exchange, paramFields), ...(found ?? [])] : found;
     if (issues) return fail(invalid(issues));
     if (exchange.stopped) return exchange.stopped;
-    if (logBody && route.body) traceBody(exchange.req, input.body, logBody);
+    if (logBody && route.body) stateOf(exchange.req).loggedBody = redactBody(input.body, logBody);
     const result = route.handler(input);
     return isThenable(result)
       ? Promise.resolve(result).then((settled) => conclude(settled, exchange))

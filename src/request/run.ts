@@ -3,13 +3,13 @@
 import type { Response } from "express";
 import { Timeout } from "../errors/refusals.js";
 import { discardUnread, onClosed } from "../output/connection.js";
-import { answerFailure } from "../output/failure.js";
 import type { Output } from "../output/output.js";
 import { send } from "../output/send.js";
 import { fail, fromError } from "../result/result.js";
 import { activityOf } from "../util/activity.js";
 import { type Awaitable, andThen, detach } from "../util/awaitable.js";
 import type { Exchange, Outcome, Step } from "./exchange.js";
+import { answerFailure } from "./failure.js";
 import { AnsweredElsewhere, PassedOn } from "./middleware-step.js";
 import { runSteps } from "./steps.js";
 

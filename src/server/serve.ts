@@ -9,7 +9,8 @@ import type { CompileOptions, OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { type Logger, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
-import { beginTrace, resolveReporting } from "../report/trace.js";
+import { resolveReporting } from "../request/reporting.js";
+import { beginRequest } from "../request/state.js";
 import { buildTable } from "../table/table.js";
 import { banner } from "./banner.js";
 import { Connections } from "./connections.js";
@@ -72,7 +73,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   server.on("request", (req: Request, res: Response) => {
     req.originalUrl = req.url;
     connections.note(req, res);
-    beginTrace(req, res, reporting);
+    beginRequest(req, res, reporting);
     handle(req, res);
   });
   await hooks.onServer?.(server);

@@ -8,13 +8,13 @@ import type { Answer } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
 import type { ApiError, HeaderValues } from "../errors/kind.js";
 import type { Issue } from "../errors/refusals.js";
-import { judge } from "../output/failure.js";
 import { type WireHeaders, wireHeaders } from "../output/headers.js";
 import { toJson } from "../output/json.js";
 import type { Logger } from "../report/logger.js";
-import { resolveReporting } from "../report/trace.js";
 import { contextsFrom } from "../request/context.js";
 import { Exchange } from "../request/exchange.js";
+import { resolveReporting } from "../request/reporting.js";
+import { resolveFailure } from "../request/resolve.js";
 import { runSteps } from "../request/steps.js";
 import { keysRead } from "../request/validate.js";
 import type { Failure, Success } from "../result/result.js";
@@ -155,7 +155,7 @@ export async function call(route: AnyRoute, ...[input = {}]: unknown[]): Promise
   if (output?.release && !isOpen) detach(output.release);
   if (outcome.success)
     return { success: true, data: output?.data, status: output?.status, headers: lowerCased(output?.headers) };
-  const { answer, origin, unexpected } = await judge(outcome.error, exchange);
+  const { answer, origin, unexpected } = await resolveFailure(outcome.error, exchange);
   const error = unexpected ? { ...answer, cause: origin } : answer;
   return { success: false, error, status: error.status, headers: lowerCased(wireHeaders(error.headers ?? {})) };
 }

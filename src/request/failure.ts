@@ -1,0 +1,65 @@
+// Gives a failure its answer, or hands it to the app's error middleware.
+import { type Format, problemDetails } from "../errors/format.js";
+import { fromConvention, toHttpError } from "../errors/http-error.js";
+import { isApiError } from "../errors/kind.js";
+import { breakOff, discardUnread } from "../output/connection.js";
+import { errorOutput } from "../output/error.js";
+import { clearBodyHeaders } from "../output/headers.js";
+import type { Output } from "../output/output.js";
+import { send } from "../output/send.js";
+import { pathOf } from "../report/access.js";
+import { toError } from "../result/result.js";
+import { type Awaitable, andThen, detach } from "../util/awaitable.js";
+import { report, track } from "./faults.js";
+import { type Failed, type ResolvedFailure, resolveFailure, unexpected } from "./resolve.js";
+import { stateOf } from "./state.js";
+
+function outputFor({ req, requestId }: Failed, { answer }: ResolvedFailure, format: Format): Output {
+  return errorOutput(answer, format, pathOf(req), requestId);
+}
+
+function forward(failed: Failed, { answer, origin, unexpected }: ResolvedFailure): void {
+  if (answer.status >= 500) track(failed, origin, answer.status);
+  const unchanged = unexpected || fromConvention(origin)?.code === answer.code;
+  failed.next(unchanged ? toError(origin) : toHttpError(answer, isApiError(origin) ? origin.cause : origin));
+}
+
+function deliver(failed: Failed, resolved: ResolvedFailure): void {
+  const { req, res, reporting } = failed;
+  if (res.headersSent) {
+    report(failed, resolved);
+    if (!res.writableEnded) breakOff(res);
+    return;
+  }
+  stateOf(req).code = resolved.answer.code;
+  clearBodyHeaders(res, resolved.answer.status);
+  discardUnread(req);
+  if (reporting.forwardErrors) return forward(failed, resolved);
+  report(failed, resolved);
+  const giveUp = (error: unknown): void => {
+    report(failed, unexpected(error, reporting));
+    breakOff(res);
+  };
+  try {
+    send(res, outputFor(failed, resolved, reporting.format), false, giveUp);
+  } catch (error) {
+    // The format, or the error's own headers, may be what is broken.
+    if (res.headersSent) return giveUp(error);
+    const fault = unexpected(error, reporting);
+    report(failed, fault);
+    detach(() => send(res, lastResort(failed, fault), false, giveUp), giveUp);
+  }
+}
+
+function lastResort(failed: Failed, fault: ResolvedFailure): Output {
+  try {
+    return outputFor(failed, fault, failed.reporting.format);
+  } catch {
+    return outputFor(failed, fault, problemDetails);
+  }
+}
+
+/** Gives a failure its one answer. It never throws or rejects. */
+export function answerFailure(failed: Failed, failure: unknown): Awaitable<void> {
+  return andThen(resolveFailure(failure, failed), (resolved) => deliver(failed, resolved));
+}

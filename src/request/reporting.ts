@@ -1,0 +1,32 @@
+import type { ReportOptions } from "../define/options.js";
+import { type Format, problemDetails } from "../errors/format.js";
+import { createLogger } from "../report/console.js";
+import { type Logger, silent } from "../report/logger.js";
+
+/** Report options with their defaults in place. */
+export interface Reporting {
+  readonly format: Format;
+  readonly logger: Logger;
+  readonly exposeErrors: boolean;
+  readonly forwardErrors: boolean;
+  readonly onError: ReportOptions["onError"];
+  readonly accessLog: boolean;
+  /** The names to redact, in lower case, if bodies are logged. */
+  readonly logBody: ReadonlySet<string> | undefined;
+  readonly requestId: NonNullable<ReportOptions["requestId"]>;
+}
+
+export function resolveReporting(options: ReportOptions & { readonly forwardErrors?: boolean }): Reporting {
+  const { logger = createLogger(), logBody } = options;
+  const redact = typeof logBody === "object" ? logBody.redact : [];
+  return {
+    format: options.format ?? problemDetails,
+    logger: logger || silent,
+    exposeErrors: options.exposeErrors ?? false,
+    forwardErrors: options.forwardErrors ?? false,
+    onError: options.onError,
+    accessLog: logger !== false && (options.accessLog ?? Boolean(logBody)),
+    logBody: logBody ? new Set(redact.map((name) => name.toLowerCase())) : undefined,
+    requestId: options.requestId ?? true,
+  };
+}

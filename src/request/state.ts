@@ -1,0 +1,45 @@
+// What is known about one request, across the routers and the fallback that it passes through.
+import type { Request, Response } from "express";
+import { type AccessFacts, logAccess } from "../report/access.js";
+import { makeId } from "../report/request-id.js";
+import type { Reporting } from "./reporting.js";
+
+/** Plain data, because the routers may come from different copies of the library. */
+export interface RequestState extends AccessFacts {
+  /** The methods that other routes have for this path. */
+  allowed: readonly string[] | undefined;
+  hasAccessLine: boolean;
+  /** Whether `onError` has heard of this request's fault. */
+  tracked: boolean;
+}
+
+const STATE = Symbol.for("routeform.request");
+
+export function stateOf(req: Request & { [STATE]?: RequestState }): RequestState {
+  req[STATE] ??= {
+    id: "",
+    route: undefined,
+    code: undefined,
+    loggedBody: undefined,
+    allowed: undefined,
+    hasAccessLine: false,
+    tracked: false,
+  };
+  return req[STATE];
+}
+
+/** Gives a request its id and its access line, unless an earlier router has. Returns the id. */
+export function beginRequest(req: Request, res: Response, { requestId, accessLog, logger }: Reporting): string {
+  if (!requestId && !accessLog) return "";
+  const state = stateOf(req);
+  if (requestId && !state.id) {
+    state.id = makeId(req, requestId, logger);
+    if (!res.headersSent) res.setHeader("X-Request-Id", state.id);
+  }
+  if (accessLog && !state.hasAccessLine) {
+    state.hasAccessLine = true;
+    const started = performance.now();
+    res.on("close", () => logAccess(req, res, state, performance.now() - started, logger));
+  }
+  return state.id;
+}
