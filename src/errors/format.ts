@@ -62,11 +62,20 @@ export function statusIn(format: Format, { code, status }: { code: string; statu
 }
 
 function specifics({ code, details }: ProblemKind): z.ZodRawShape {
+  const text = z.string();
+  const limit = z.union([z.number(), text]);
   const issue = z.object({
     in: z.enum(LOCATIONS),
     path: z.array(z.union([z.string(), z.number()])),
     code: z.string(),
     message: z.string(),
+    ...z
+      .object({ minimum: limit, maximum: limit, divisor: limit, inclusive: z.boolean(), exact: z.boolean() })
+      .partial().shape,
+    ...z.object({ origin: text, format: text, pattern: text, prefix: text, suffix: text, includes: text }).partial()
+      .shape,
+    values: z.array(z.union([text, z.number(), z.boolean(), z.null()])).optional(),
+    params: z.record(text, z.unknown()).optional(),
   });
   return {
     code: z.literal(code),

@@ -1,5 +1,6 @@
 // The errors that routeform itself answers with, beyond the standard ones.
 import { MAX_ISSUES } from "../schema/bound.js";
+import type { IssueFacts } from "../schema/facts.js";
 import { type ApiError, defineError } from "./kind.js";
 
 /** Where in a request a value is. */
@@ -7,7 +8,7 @@ export type Location = "params" | "query" | "headers" | "cookies" | "body";
 export const LOCATIONS = ["params", "query", "headers", "cookies", "body"] as const;
 
 /** One thing that is wrong with a request. */
-export interface Issue {
+export interface Issue extends IssueFacts {
   readonly in: Location;
   /** The keys and indexes that lead to the value. */
   readonly path: readonly (string | number)[];

@@ -1,6 +1,7 @@
 import type { ContentType } from "content-type";
 import type { Request } from "express";
 import type { BodyType } from "../define/settings.js";
+import type { Schema } from "../schema/types.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { activityOf } from "../util/activity.js";
 import type { Awaitable } from "../util/awaitable.js";
@@ -20,6 +21,7 @@ import { readUrlEncoded } from "./urlencoded.js";
 
 /** What a route's body schema means for reading. */
 export interface BodyPlan {
+  readonly schema: Schema;
   readonly accepts: readonly BodyType[];
   readonly flatNames: ReadonlySet<string>;
   readonly optional: boolean;
@@ -125,7 +127,7 @@ export class BodyReader {
   }
 
   #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): Raw {
-    if (type === "json") return { value: readJson(bytes, charset, this.limits), source: "json" };
+    if (type === "json") return { value: readJson(bytes, charset, this.limits, plan.schema), source: "json" };
     if (type === "text") return { value: readText(bytes, charset), source: "text" };
     if (type === "bytes") return { value: bytes, source: "json" };
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
@@ -150,7 +152,7 @@ export class BodyReader {
 
   async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
-    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.#openUploads());
+    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.#openUploads(), plan.schema);
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 

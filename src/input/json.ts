@@ -1,5 +1,7 @@
+import type { Schema } from "../schema/types.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { type Bag, clip } from "../util/values.js";
+import { withDigits } from "./digits.js";
 import { malformed, tooMany } from "./refuse.js";
 import { readText } from "./text.js";
 
@@ -66,6 +68,7 @@ export function readJson(
   bytes: Buffer,
   charset: string | undefined,
   limits: ResolvedLimits,
+  schema?: Schema,
   what = "The body",
 ): unknown {
   const text = readText(bytes, unmarkedUtf16(bytes) ?? charset, what);
@@ -79,5 +82,5 @@ export function readJson(
   // `JSON.parse` keeps the last of two equal keys without a word. The slow search runs only when the counts differ.
   const repeated = inspectValue(value, limits, what) === mostKeysIn(text) ? undefined : repeatedKeyIn(text);
   if (repeated !== undefined) throw malformed(`${what} gives the key "${clip(repeated)}" twice in one object`);
-  return value;
+  return schema ? withDigits(value, text, schema) : value;
 }

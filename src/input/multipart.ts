@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { Dicer } from "@fastify/busboy";
+import type { Schema } from "../schema/types.js";
 import { ignore } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
@@ -27,9 +28,10 @@ export async function readMultipart(
   feed: (take: (chunk: Buffer) => Promise<void>) => Promise<void>,
   tree: FieldTree,
   uploads: Uploads,
+  schema?: Schema,
 ): Promise<void> {
   if (!boundary || boundary.length > 200) throw malformed("The Content-Type names no usable multipart boundary");
-  const form: Form = { tree, uploads, files: 0, fieldBytes: 0 };
+  const form: Form = { tree, uploads, schema, files: 0, fieldBytes: 0 };
   const parts: Part[] = [];
   let spare = FRAMING.once;
 

@@ -1,5 +1,6 @@
 // One part of a multipart body: a file or a field.
 import { parse as parseDisposition } from "content-disposition";
+import type { Schema } from "../schema/types.js";
 import { type Bag, clip } from "../util/values.js";
 import { decodeStrictly } from "./charset.js";
 import type { FieldTree } from "./fields.js";
@@ -18,6 +19,7 @@ export interface PartSink {
 export interface Form {
   readonly tree: FieldTree;
   readonly uploads: Uploads;
+  readonly schema: Schema | undefined;
   files: number;
   fieldBytes: number;
 }
@@ -87,7 +89,7 @@ export function openPart(form: Form, headers: Bag<string[]>): PartSink {
   // The type goes without its parameters, because `z.file().mime()` compares it whole.
   if (filename !== undefined || type === "application/octet-stream") return fileSink(form, name, filename ?? "", type);
   if (bodyTypeOf(type) === "json") {
-    return fieldSink(form, name, (bytes) => readJson(bytes, parameters.charset, form.tree.limits, what));
+    return fieldSink(form, name, (bytes) => readJson(bytes, parameters.charset, form.tree.limits, form.schema, what));
   }
   // A field is a value rather than a document, so a leading U+FEFF in UTF-8 belongs to it.
   return fieldSink(

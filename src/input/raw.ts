@@ -1,5 +1,5 @@
-import type { Source } from "../schema/convert.js";
 import type { SchemaIssue } from "../schema/issues.js";
+import type { Source } from "../schema/wording.js";
 
 /** One part of a request, read but not yet checked. */
 export interface Raw {

@@ -1,12 +1,9 @@
 import { outputParser, type Parsed } from "../schema/parser.js";
+import { bigintAsText } from "../schema/scalars.js";
 import type { Schema } from "../schema/types.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 
 export const JSON_TYPE = "application/json; charset=utf-8";
-
-function bigintAsText(_key: string, value: unknown): unknown {
-  return typeof value === "bigint" ? value.toString() : value;
-}
 
 /** A replacer makes `JSON.stringify` several times slower, so it is used only when a bigint was expected or met. */
 export function toJson(value: unknown, expectsBigint = false): string {

@@ -15,6 +15,7 @@ import { strayParamIssues, validator } from "./validate.js";
 
 export function bodyStep(schema: Schema, { accepts }: Row): Step {
   const plan: BodyPlan = {
+    schema,
     accepts,
     flatNames: new Set(fieldsOf(schema)?.named.keys()),
     optional: isOptional(schema),

@@ -1,40 +1,96 @@
-import * as core from "zod/v4/core";
-import { childrenOf, defOf, type Node, nodeOf, nodesOf, perSchema } from "./nodes.js";
+// What a schema takes, as far as its definition shows.
+import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.js";
+import { childrenOf, defOf, isContainer, nodeOf, nodesOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
-/**
- * The schemas that may meet an input first: wrappers are opened, and unions and intersections spread.
- * With `decoded`, a codec counts as what it decodes to.
- */
-export function facesOf(schema: Schema, decoded = false, seen: Set<Schema> = new Set()): Node[] {
-  if (seen.has(schema)) return [];
-  seen.add(schema);
-  const def = defOf(schema);
-  const within = (children: readonly Node[]): Node[] => children.flatMap((child) => facesOf(child, decoded, seen));
-  if (def.type === "pipe")
-    return within(decoded && isCodec(schema) ? [def.out] : isOpaque(def.in) ? [def.in, def.out] : [def.in]);
-  const transparent = "innerType" in def || def.type === "lazy" || def.type === "union" || def.type === "intersection";
-  return transparent ? within(childrenOf(schema)) : [nodeOf(schema)];
+/** The schemas that a value meets before any container takes it apart. With `decoded`, a codec is what it decodes to. */
+function layersOf(schema: Schema, decoded: boolean, seen: Set<Node> = new Set()): Set<Node> {
+  const node = nodeOf(schema);
+  if (seen.has(node)) return seen;
+  seen.add(node);
+  const def = defOf(node);
+  if (def.type !== "pipe")
+    for (const child of isContainer(node) ? [] : childrenOf(node)) layersOf(child, decoded, seen);
+  else if (decoded && isCodec(node)) layersOf(def.out, decoded, seen);
+  else for (const half of isOpaque(def.in) ? [def.in, def.out] : [def.in]) layersOf(half, decoded, seen);
+  return seen;
 }
 
+function innermost(schema: Schema, decoded: boolean): Node[] {
+  return [...layersOf(schema, decoded)].filter((layer) => isContainer(layer) || childrenOf(layer).length === 0);
+}
+
+/** The schemas that may meet an input first: wrappers are opened, and unions and intersections spread. */
+export const alternativesOf: (schema: Schema) => readonly Node[] = perSchema((schema) => innermost(schema, false));
+
+/** The same for a value as a handler has it: a codec counts as what it decodes to. */
+export const decodedAlternativesOf: (schema: Schema) => readonly Node[] = perSchema((schema) =>
+  innermost(schema, true),
+);
+
+const isFileTest = perSchema((schema) => {
+  const { fn } = defOf(schema) as { fn?: unknown };
+  return isInstanceTest(fn) && fn(new File([], "")) && !fn({});
+});
+
 /** zod's name for a schema's type, with `codec` for a two-way pipe, and `file` for `z.instanceof(File)` too. */
-function typeOf(node: Node): string {
-  if (isCodec(node)) return "codec";
-  return node._zod.bag.Class === File || node._zod.bag.Class === Blob ? "file" : defOf(node).type;
+export function typeOf(schema: Schema): string {
+  const { type } = defOf(schema);
+  if (type === "pipe" && isCodec(schema)) return "codec";
+  return type === "custom" && isFileTest(schema) ? "file" : type;
 }
 
 /** Whether a schema takes whatever it is given, or leaves the decision to the user's function. */
 export function isOpaque(schema: Schema): boolean {
-  return ["any", "unknown", "transform", "custom"].includes(defOf(schema).type);
+  return ["any", "unknown", "transform", "custom"].includes(typeOf(schema));
+}
+
+export function coerces(schema: Schema): boolean {
+  return (defOf(schema) as { coerce?: boolean }).coerce === true;
+}
+
+/** Whether a part gives values of another type than it takes, with no way back. */
+export function changesType(node: Schema): boolean {
+  const def = defOf(node);
+  return def.type === "success" || (typeOf(node) === "pipe" && "out" in def && nodesOf(def.out).some(coerces));
+}
+
+/** The fixed values that a schema takes: its literals, the members of its enums, and `null`. */
+export function literalsOf(schema: Schema, decoded = false): unknown[] {
+  return [...layersOf(schema, decoded)].flatMap((layer): readonly unknown[] => {
+    const def = defOf(layer);
+    if (def.type === "literal") return def.values;
+    if (def.type !== "enum") return def.type === "null" || def.type === "nullable" ? [null] : [];
+    // TypeScript's numeric enums also map each number back to its name.
+    const numbers = new Set(Object.values(def.entries).filter((value) => typeof value === "number"));
+    return Object.entries(def.entries).flatMap(([name, value]) => (numbers.has(Number(name)) ? [] : value));
+  });
+}
+
+/** The values that the field `key` has in a discriminated union, or in one of its members. */
+export function tagsOf(schema: Schema, key: string): unknown[] {
+  return (
+    fieldsOf(schema)
+      ?.named.get(key)
+      ?.schemas.flatMap((field) => literalsOf(field)) ?? []
+  );
+}
+
+/** The schema that a container has for one key or index, if it keeps that. */
+export function memberAt(container: Schema, key: string | number): Node | undefined {
+  const def = defOf(container);
+  if (def.type === "object") return Object.hasOwn(def.shape, key) ? def.shape[key] : def.catchall;
+  if (def.type === "tuple") return def.items[Number(key)] ?? def.rest ?? undefined;
+  return def.type === "array" ? def.element : def.type === "record" ? def.valueType : undefined;
 }
 
 /** Whether a schema could accept, unconverted, some text for which `test` holds. */
 export function takesText(schema: Schema, test: (text: string) => boolean, decoded = false): boolean {
-  return facesOf(schema, decoded).some((face) => {
-    const { type } = defOf(face);
-    if (type === "string" || type === "template_literal" || isOpaque(face)) return true;
-    return [...(face._zod.values ?? [])].some((value) => typeof value === "string" && test(value));
-  });
+  const isText = (one: Node): boolean => ["string", "template_literal"].includes(defOf(one).type) || isOpaque(one);
+  return (
+    innermost(schema, decoded).some(isText) ||
+    literalsOf(schema, decoded).some((value) => typeof value === "string" && test(value))
+  );
 }
 
 /** Whether an empty value is a value to this schema. `z.stringbool()` reads text, but stands for a boolean. */
@@ -44,29 +100,29 @@ export function meansText(schema: Schema): boolean {
 
 /** Whether a schema takes objects, or lists of them. */
 export function takesObjects(schema: Schema): boolean {
-  const items = facesOf(schema).flatMap((face) => (takes(face, "array", "tuple") ? childrenOf(face) : []));
+  const items = alternativesOf(schema).flatMap((one) => (takes(one, "array", "tuple") ? childrenOf(one) : []));
   return [schema, ...items].some((one) => takes(one, "object", "record"));
 }
 
 /** Whether every value that fits a schema is a file, or holds one in a field. */
 export function needsFile(schema: Schema, within: readonly Schema[] = []): boolean {
   if (within.includes(schema) || isOptional(schema)) return false;
-  const holdsOne = (face: Node): boolean => {
-    const def = defOf(face);
+  const holdsOne = (one: Node): boolean => {
+    const def = defOf(one);
     return def.type === "object" && Object.values(def.shape).some((field) => needsFile(field, [...within, schema]));
   };
-  return facesOf(schema).every((face) => typeOf(face) === "file" || holdsOne(face));
+  return alternativesOf(schema).every((one) => typeOf(one) === "file" || holdsOne(one));
 }
 
 /** Whether a schema accepts a missing value. */
 export function isOptional(schema: Schema): boolean {
-  if (nodeOf(schema)._zod.optin !== undefined) return true;
-  return facesOf(schema).some((face) => ["any", "unknown", "undefined", "void"].includes(defOf(face).type));
+  if (whenMissing(schema) !== "required") return true;
+  return alternativesOf(schema).some((one) => ["any", "unknown", "undefined", "void"].includes(defOf(one).type));
 }
 
-/** Whether one of a schema's faces has this type. */
+/** Whether one of a schema's alternatives has this type. */
 export function takes(schema: Schema, ...types: string[]): boolean {
-  return facesOf(schema).some((face) => types.includes(typeOf(face)));
+  return alternativesOf(schema).some((one) => types.includes(typeOf(one)));
 }
 
 export interface Field {
@@ -89,16 +145,16 @@ function requires(schema: Schema, key: string): boolean {
   if (def.type === "pipe") return requires(def.in, key);
   if (def.type === "union") return def.options.every((option) => requires(option, key));
   if (def.type === "record" || def.type === "catch") return false;
-  return facesOf(schema)[0] !== schema && childrenOf(schema).some((child) => requires(child, key));
+  return alternativesOf(schema)[0] !== schema && childrenOf(schema).some((child) => requires(child, key));
 }
 
 /** The keys that a schema reads from an object, or `undefined` if it takes no object. */
 export const fieldsOf: (schema: Schema) => Fields | undefined = perSchema((schema) => {
   const named = new Map<string, Field>();
   let [found, open, strict] = [false, false, false];
-  for (const face of facesOf(schema)) {
-    const def = defOf(face);
-    if (def.type === "record" || isOpaque(face)) found = open = true;
+  for (const one of alternativesOf(schema)) {
+    const def = defOf(one);
+    if (def.type === "record" || isOpaque(one)) found = open = true;
     if (def.type !== "object") continue;
     found = true;
     if (def.catchall && defOf(def.catchall).type === "never") strict = true;
@@ -111,7 +167,7 @@ export const fieldsOf: (schema: Schema) => Fields | undefined = perSchema((schem
 });
 
 export function isCodec(schema: Schema): boolean {
-  return "reverseTransform" in defOf(schema);
+  return encoderOf(schema) !== undefined;
 }
 
 /** The type of every schema within a schema. */
@@ -137,35 +193,17 @@ export const unsendableIn: (schema: Schema) => string | undefined = perSchema((s
 export function defaultedFields(schema: Schema, within: readonly Schema[] = []): string[] {
   if (within.includes(schema)) return [];
   return [...(fieldsOf(schema)?.named ?? [])].flatMap(([key, { schemas }]) =>
-    schemas.some((field) => nodeOf(field)._zod.optin === "defaulted")
+    schemas.some((field) => whenMissing(field) === "defaulted")
       ? [key]
       : schemas.flatMap((field) => defaultedFields(field, [...within, schema])).map((path) => `${key}.${path}`),
   );
 }
 
-// zod builds `.trim()` and its kin from the same check as a user's `.overwrite()`. Only their source tells them apart.
-const ZODS_OWN_OVERWRITES = new Set(
-  [core._trim(), core._toLowerCase(), core._toUpperCase(), core._normalize()].map((check) => `${check._zod.def.tx}`),
-);
+const RECURSIVE = new WeakMap<Schema, boolean>();
 
-const OWN_OVERWRITES = new WeakSet<object>();
-
-/** A check that replaces a value, and is safe to run twice. */
-export function ownOverwrite(replace: (value: unknown) => unknown): core.$ZodCheck<unknown> {
-  const check = core._overwrite(replace);
-  OWN_OVERWRITES.add(check);
-  return check;
-}
-
-/** Whether a check, or a schema that is its own check, calls a function that the user wrote. */
-export function isUserCheck(check: { readonly _zod: { readonly def: object } }): boolean {
-  const def: { check?: string; tx?: unknown; fn?: unknown; pattern?: unknown } = check._zod.def;
-  if (def.check === "overwrite") return !OWN_OVERWRITES.has(check) && !ZODS_OWN_OVERWRITES.has(`${def.tx}`);
-  return def.check === "custom" || def.check === "property" || (def.fn !== undefined && !def.pattern);
-}
-
-/** Whether this schema itself, children aside, calls a function that the user wrote. */
-export function callsUserCode(node: Node): boolean {
-  const def = defOf(node);
-  return "transform" in def || def.type === "catch" || isUserCheck(node) || (def.checks ?? []).some(isUserCheck);
+/** Whether a schema, or a part of it, holds itself. */
+export function isRecursive(schema: Schema): boolean {
+  // A part that leads back here meets this first entry.
+  if (!RECURSIVE.has(schema)) RECURSIVE.set(schema, true).set(schema, childrenOf(schema).some(isRecursive));
+  return RECURSIVE.get(schema) as boolean;
 }

@@ -1,7 +1,9 @@
 import * as core from "zod/v4/core";
 import { type Bag, isObject } from "../util/values.js";
-import { takes } from "./inspect.js";
-import { defOf, type Node, nodeOf, nodesOf } from "./nodes.js";
+import { changesType, fieldsOf, tagsOf, takes } from "./inspect.js";
+import { mayBeLeftOut, type Node, whenMissing } from "./internals.js";
+import { defOf, nodeOf, nodesOf } from "./nodes.js";
+import { bigintAsText } from "./scalars.js";
 import type { Schema } from "./types.js";
 
 export type JsonSchema = Bag;
@@ -38,7 +40,7 @@ function onTheWire({ zodSchema }: { zodSchema: Node }): core.JSONSchema.BaseSche
 function changingDefaults(root: Schema): Set<Node> {
   const read = (node: Node): string => {
     const def = defOf(node);
-    return "defaultValue" in def ? JSON.stringify(def.defaultValue, core.util.jsonStringifyReplacer) : "";
+    return "defaultValue" in def ? JSON.stringify(def.defaultValue, bigintAsText) : "";
   };
   const first = nodesOf(root).map((node) => [node, read(node)] as const);
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
@@ -46,16 +48,24 @@ function changingDefaults(root: Schema): Set<Node> {
 }
 
 function discriminatorOf(options: readonly Node[], propertyName: string): Bag | undefined {
-  const tagged = options.flatMap((option) =>
-    [...(option._zod.propValues?.[propertyName] ?? [])].map((tag) => [tag, idOf(option)] as const),
-  );
+  // A member whose tag may be left out has no place in a mapping.
+  if (!options.every((option) => fieldsOf(option)?.named.get(propertyName)?.required)) return undefined;
+  const tagged = options.flatMap((option) => tagsOf(option, propertyName).map((tag) => [tag, idOf(option)] as const));
   if (!tagged.every(([tag]) => typeof tag === "string")) return undefined;
   const mapping = tagged.flatMap(([tag, id]) => (id === undefined ? [] : [[tag, refTo(id)]]));
   return { propertyName, ...(mapping.length > 0 && { mapping: Object.fromEntries(mapping) }) };
 }
 
+/** A response has the value that such a part gives, where zod has described the one that it takes. */
+function describeResult(result: Node | undefined, json: JsonSchema): void {
+  for (const key of Object.keys(json)) if (!["title", "description", "deprecated"].includes(key)) delete json[key];
+  const { schemas, defs } = result ? toJsonSchemas([result], "output") : { schemas: [{ type: "boolean" }], defs: {} };
+  if (Object.keys(defs).length === 0) Object.assign(json, schemas[0]);
+}
+
 function adjust(node: Node, json: JsonSchema, side: Side, changing: ReadonlySet<Node>): void {
   const def = defOf(node);
+  if (side === "output" && changesType(node)) describeResult(def.type === "pipe" ? def.out : undefined, json);
   if (json.minimum === Number.MIN_SAFE_INTEGER) delete json.minimum;
   if (json.maximum === Number.MAX_SAFE_INTEGER) delete json.maximum;
   // In OpenAPI, `readOnly` means that clients must not send the value.
@@ -66,8 +76,8 @@ function adjust(node: Node, json: JsonSchema, side: Side, changing: ReadonlySet<
   if (def.type === "object" && side === "output" && isObject(json.properties)) {
     const present = Object.entries(def.shape).filter(
       ([, field]) =>
-        field._zod.optout === undefined &&
-        (field._zod.optin === "defaulted" || !takes(field, "any", "unknown", "undefined", "void")),
+        !mayBeLeftOut(field) &&
+        (whenMissing(field) === "defaulted" || !takes(field, "any", "unknown", "undefined", "void")),
     );
     json.required = present.length > 0 ? present.map(([key]) => key) : undefined;
   }

@@ -1,14 +1,13 @@
+// Walks and copies schemas, by their definitions alone.
 import * as core from "zod/v4/core";
 import { type Bag, isObject } from "../util/values.js";
+import { type Node, targetOf } from "./internals.js";
 import type { Schema } from "./types.js";
 
-/** A schema with its internals in view. */
-export type Node = core.$ZodType;
 export type Def = core.$ZodTypes["_zod"]["def"];
-export type Run = Node["_zod"]["run"];
 
 export function isSchema(value: unknown): value is Schema {
-  return isObject(value) && isObject(value._zod) && typeof value._zod.run === "function";
+  return isObject(value) && isObject(value._zod) && isObject(value._zod.def) && "type" in value._zod.def;
 }
 
 /** The seam between the cheap public `Schema` type and zod's own. */
@@ -20,29 +19,39 @@ export function defOf(schema: Schema): Def {
   return (schema as core.$ZodTypes)._zod.def;
 }
 
-/** The fields of a definition that hold schemas: one, a list, or (for `shape`) a record of them. */
-const SLOTS = [
-  "innerType",
-  "element",
-  "shape",
-  "catchall",
-  "items",
-  "rest",
-  "keyType",
-  "valueType",
-  "options",
-  "left",
-  "right",
-  "in",
-  "out",
-] as const;
-export type Slot = (typeof SLOTS)[number];
+/** A field of a definition that holds schemas: one, a list, or (for `shape`) a record of them. */
+// biome-ignore format: a table
+export type Slot =
+  | "innerType" | "element" | "shape" | "catchall" | "items" | "rest" | "keyType" | "valueType"
+  | "options" | "left" | "right" | "in" | "out";
+
+const CONTAINERS: Readonly<Bag<readonly Slot[]>> = {
+  object: ["shape", "catchall"],
+  array: ["element"],
+  tuple: ["items", "rest"],
+  record: ["keyType", "valueType"],
+  map: ["keyType", "valueType"],
+  set: ["valueType"],
+};
+
+const SLOTS: Readonly<Bag<readonly Slot[]>> = {
+  ...CONTAINERS,
+  union: ["options"],
+  intersection: ["left", "right"],
+  pipe: ["in", "out"],
+};
+
+/** Whether a schema's children get parts of its value, rather than the value itself. */
+export function isContainer(schema: Schema): boolean {
+  return CONTAINERS[defOf(schema).type] !== undefined;
+}
 
 function slotsOf(schema: Schema): [Slot, Node | Node[] | Bag<Node>][] {
   const def = defOf(schema);
-  if (def.type === "lazy") return [["innerType", (schema as core.$ZodLazy)._zod.innerType]];
+  if (def.type === "lazy") return [["innerType", targetOf(schema)]];
   const fields = def as Partial<Record<Slot, Node>>;
-  return SLOTS.flatMap((slot) => (fields[slot] ? [[slot, fields[slot]] as [Slot, Node]] : []));
+  const held = (SLOTS[def.type] ?? ["innerType"]).filter((slot) => fields[slot]);
+  return held.map((slot) => [slot, fields[slot] as Node]);
 }
 
 export function childrenOf(schema: Schema): Node[] {
@@ -66,44 +75,34 @@ export function nodesOf(schema: Schema): Node[] {
 
 /** A copy of a schema with some fields of its definition changed. Getters, such as a default's, stay getters. */
 export function withDef(schema: Schema, changes: Bag): Node {
-  return core.clone(nodeOf(schema), core.util.mergeDefs(defOf(schema), changes));
+  const fields = { ...Object.getOwnPropertyDescriptors(defOf(schema)), ...Object.getOwnPropertyDescriptors(changes) };
+  return core.clone(nodeOf(schema), Object.defineProperties({}, fields) as Def, { parent: true });
 }
 
-export function pipe(first: Node, second: Node): Node {
-  return new core.$ZodPipe({ type: "pipe", in: first, out: second });
-}
-
-/** A copy of a schema around new children. A schema without children is given back as it is. */
+/** A copy of a schema around new children, or the schema itself if none is new. */
 export function mapChildren(schema: Schema, map: (child: Node, slot: Slot) => Node): Node {
   const changes: Bag = {};
+  let changed = false;
   for (const [slot, held] of slotsOf(schema)) {
-    if (isSchema(held)) changes[slot] = map(nodeOf(held), slot);
-    else if (Array.isArray(held)) changes[slot] = held.map((child) => map(child, slot));
-    else changes[slot] = Object.fromEntries(Object.entries(held).map(([key, child]) => [key, map(child, slot)]));
+    const one = (child: Node): Node => {
+      const mapped = map(child, slot);
+      changed ||= mapped !== child;
+      return mapped;
+    };
+    if (isSchema(held)) changes[slot] = one(nodeOf(held));
+    else if (Array.isArray(held)) changes[slot] = held.map(one);
+    else changes[slot] = { ...held, ...Object.fromEntries(Object.entries(held).map(([key, at]) => [key, one(at)])) };
   }
-  if (defOf(schema).type === "lazy") {
-    return withDef(schema, { getter: () => changes.innerType, _cachedInner: undefined });
-  }
-  return Object.keys(changes).length > 0 ? withDef(schema, changes) : nodeOf(schema);
+  if (!changed) return nodeOf(schema);
+  const { type, checks = [], error } = defOf(schema);
+  // A lazy schema's definition remembers its old target, so it cannot be copied.
+  if (type === "lazy") return new core.$ZodLazy({ type, checks, error, getter: () => changes.innerType as Node });
+  return withDef(schema, changes);
 }
 
-/** A schema that looks like `node` to zod's containers and compiler, but is interpreted by `run`. */
-export function withRun(node: Node, run: Run): Node {
-  return { _zod: Object.create(node._zod, { run: { value: run } }) } as Node;
-}
-
-/** Makes a recursive rewrite run once for each schema, and end on schemas that contain themselves. */
-export function rewriter(rewrite: (schema: Node) => Node): (schema: Schema) => Node {
-  const results = new WeakMap<Schema, Node>();
-  return (schema) => {
-    let result = results.get(schema);
-    if (!result) {
-      results.set(schema, new core.$ZodLazy({ type: "lazy", getter: () => result as Node }));
-      result = rewrite(nodeOf(schema));
-      results.set(schema, result);
-    }
-    return result;
-  };
+/** A schema that takes anything, and then runs these checks. */
+export function anything(checks: Def["checks"] = [], error?: Def["error"]): Node {
+  return new core.$ZodAny({ type: "any", checks, error });
 }
 
 /** Remembers the answer for each schema. Routes share schemas, and start-up asks about each several times. */

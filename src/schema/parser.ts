@@ -1,56 +1,44 @@
-import * as core from "zod/v4/core";
 import { fail, ok, type Result } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
-import { bound } from "./bound.js";
-import { type ContainedContext, collectThrown, containChecks } from "./contain.js";
-import { converting, type Source } from "./convert.js";
-import { encoding } from "./encode.js";
-import { callsUserCode } from "./inspect.js";
-import { reconciling } from "./intersect.js";
-import { explainer, type SchemaIssue, wordIssues } from "./issues.js";
-import { defOf, mapChildren, type Node, nodesOf, perSchema, rewriter } from "./nodes.js";
+import { compilableAs, compiled, REFUSED } from "./compiled.js";
+import { sentOf } from "./encoded.js";
+import { FROM_JSON } from "./from-json.js";
+import { FROM_TEXT } from "./from-text.js";
+import { type Context, type Node, run } from "./internals.js";
+import { type SchemaIssue, wordIssues } from "./issues.js";
+import { nodeOf, perSchema } from "./nodes.js";
+import { interpreted } from "./prepare.js";
+import type { Reading } from "./reading.js";
+import { outgoingReading } from "./to-wire.js";
 import type { Schema } from "./types.js";
+import { explainer, type Source } from "./wording.js";
 
 export type Parsed = Result<unknown, readonly SchemaIssue[]>;
 
 /** Gives a promise only if the schema's own functions make it wait. Throws only what they throw. */
 export type Parser = (value: unknown) => Awaitable<Parsed>;
 
-function conclude(payload: core.ParsePayload, context: core.ParseContextInternal): Parsed {
-  return payload.issues.length === 0 ? ok(payload.value) : fail(wordIssues(payload.issues, context));
-}
-
-/** `z.compile` parses invalid input twice and cannot wait, so it is only for schemas that call no user code. */
-function compiledParser(node: Node, error: core.$ZodErrorMap): Parser {
-  const { run } = core.compile(node)._zod;
+export function interpreter(node: Node, reading: Reading, source: Source | undefined): Parser {
+  const error = explainer(source);
   return (value) => {
-    const context = { async: false, error };
-    return conclude(run({ value, issues: [] }, context) as core.ParsePayload, context);
-  };
-}
-
-function interpretedParser(node: Node, error: core.$ZodErrorMap): Parser {
-  return (value) => {
-    const context: ContainedContext = { async: true, error, thrown: [] };
-    return andThen(node._zod.run({ value, issues: [] }, context), (payload) => {
+    const context: Context = { async: true, error, thrown: [] };
+    return andThen(run(interpreted(node, reading, false), { value, issues: [] }, context), (done) => {
       if (context.thrown.length > 0) throw context.thrown[0];
-      return conclude(payload, context);
+      return done.issues.length === 0 ? ok(sentOf(done.value)) : fail(wordIssues(done.issues, error));
     });
   };
 }
 
-/** These change how a schema runs, which a further copy would lose. So they are one rewrite, and the last. */
-const runnable: (schema: Schema) => Node = rewriter((node) => {
-  // The other side of an intersection may yet accept the keys that a record refuses, so that record must not stop early.
-  const isIntersection = defOf(node).type === "intersection";
-  const child = (one: Node): Node =>
-    isIntersection && defOf(one).type === "record" && !defOf(one).checks ? mapChildren(one, runnable) : runnable(one);
-  return collectThrown(reconciling(bound(containChecks(node), child)));
-});
-
-function build(schema: Schema, source: Source | undefined): Parser {
-  const node = runnable(source ? converting[source](schema) : encoding(schema));
-  return (nodesOf(schema).some(callsUserCode) ? interpretedParser : compiledParser)(node, explainer(source));
+function build(node: Node, source: Source | undefined): Parser {
+  const reading = source === "text" ? FROM_TEXT : source === "json" ? FROM_JSON : outgoingReading(node);
+  const interpret = interpreter(node, reading, source);
+  const compilable = compilableAs(node, reading);
+  if (!compilable) return interpret;
+  const quick = compiled(compilable);
+  return (value) => {
+    const data = quick(value);
+    return data === REFUSED ? interpret(value) : ok(data);
+  };
 }
 
 /** Each parser is built when it first runs: generating code for thousands of routes would add seconds to start-up. */
@@ -58,7 +46,7 @@ function parsers(source: Source | undefined): (schema: Schema) => Parser {
   return perSchema((schema): Parser => {
     let parser: Parser | undefined;
     return (value) => {
-      parser ??= build(schema, source);
+      parser ??= build(nodeOf(schema), source);
       return parser(value);
     };
   });
@@ -66,7 +54,7 @@ function parsers(source: Source | undefined): (schema: Schema) => Parser {
 
 /** Converts and checks values that arrive as text. */
 export const textParser: (schema: Schema) => Parser = parsers("text");
-/** Checks values that arrive as JSON, reading dates and bigints from strings. */
+/** Checks values that arrive as JSON, reading dates and bigints. */
 export const jsonParser: (schema: Schema) => Parser = parsers("json");
 /** Checks values on their way out: strips undeclared keys, fills in defaults and encodes codecs. */
 export const outputParser: (schema: Schema) => Parser = parsers(undefined);

@@ -75,18 +75,39 @@ export function readDate(text: string): Date | undefined {
 
 export interface Scalar {
   readonly read: (text: string) => unknown;
+  /** Text of this shape that `read` refuses has no exact value, so nothing else may guess one. */
+  readonly shape: RegExp;
   /** The accepted form, for a refusal. */
   readonly form: string;
 }
 
 /** By zod's name for the type, which for the first three is also JavaScript's. */
 export const SCALARS: Readonly<Record<string, Scalar | undefined>> = {
-  number: { read: readNumber, form: "a decimal number, such as 42 or -1.5, with no more digits than a double holds" },
-  bigint: { read: readBigInt, form: 'a whole number as decimal text, such as "42"' },
-  boolean: { read: readBoolean, form: "true/false, 1/0, on/off or yes/no" },
+  number: {
+    read: readNumber,
+    shape: DECIMAL,
+    form: "a decimal number, such as 42 or -1.5, with no more digits than a double holds",
+  },
+  bigint: { read: readBigInt, shape: /^[+-]?\d+$/, form: "a whole number, such as 42" },
+  boolean: { read: readBoolean, shape: /^/, form: "true/false, 1/0, on/off or yes/no" },
   date: {
     read: readDate,
+    shape: ISO_DATE,
     form: "a real ISO 8601 date (2024-01-31) or date-time with an offset (2024-01-31T09:30:00Z, 2024-01-31T10:30:00+01:00)",
   },
-  null: { read: readNull, form: "null" },
+  null: { read: readNull, shape: /^null$/, form: "null" },
 };
+
+/** Reads text as a scalar of this type, and leaves anything else as it is. */
+export function fromText(type: string): (value: unknown) => unknown {
+  const read = SCALARS[type]?.read;
+  return (value) => {
+    const converted = typeof value === "string" ? read?.(value) : undefined;
+    return converted === undefined ? value : converted;
+  };
+}
+
+/** A replacer for `JSON.stringify`. */
+export function bigintAsText(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? value.toString() : value;
+}

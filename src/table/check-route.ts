@@ -1,6 +1,15 @@
 // The checks that need a route's place in the tree, or a look inside its schemas.
 import { LOCATIONS } from "../errors/refusals.js";
-import { defaultedFields, facesOf, fieldsOf, isOpaque, takes, typesIn, unsendableIn } from "../schema/inspect.js";
+import {
+  alternativesOf,
+  defaultedFields,
+  fieldsOf,
+  isOpaque,
+  takes,
+  typesIn,
+  unsendableIn,
+} from "../schema/inspect.js";
+import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
 import type { PathParam } from "./path.js";
 import type { Report } from "./problems.js";
@@ -54,7 +63,7 @@ function checkParamSchema(schema: Schema, owner: string, params: readonly PathPa
     } else if (param.optional && required) {
       const found = `The path may leave out "${key}", but "params"${owner} requires it.`;
       report("param_schema_mismatch", found, "Add .optional() or .default() to its schema.");
-    } else if (param.wildcard && !schemas.some((s) => takes(s, "array", "tuple") || facesOf(s).some(isOpaque))) {
+    } else if (param.wildcard && !schemas.some((s) => takes(s, "array", "tuple") || alternativesOf(s).some(isOpaque))) {
       const found = `*${key} gives a list of segments, which "params"${owner} does not take.`;
       report("param_schema_mismatch", found, "Use z.array(z.string()).");
     }
@@ -123,6 +132,11 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
     if (schema && typesIn(schema).has("transform")) {
       const found = `The schema for ${name} holds .transform() or z.preprocess(), which cannot run backwards.`;
       report("one_way_transform", found, "Use z.codec(), or shape the data in the handler.");
+    }
+    const lost = schema ? shadowedFields(schema) : [];
+    if (lost.length > 0) {
+      const found = `In ${name}, ${lost.join(", ")} may never be sent: an earlier member of a union fits the same data, and strips it.`;
+      warn("shadowed_member", found, "Put the member with more fields first, or use z.discriminatedUnion().");
     }
     if (schema && typesIn(schema).has("file")) {
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");

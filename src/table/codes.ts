@@ -22,6 +22,7 @@ export const PROBLEM_CODES = [
   "no_routes_found",
   "duplicate_operation_id",
   "missing_package",
+  "unsupported_zod",
 ] as const;
 
-export const WARNING_CODES = ["braces_as_param", "patch_defaults", "disabled_guard"] as const;
+export const WARNING_CODES = ["braces_as_param", "patch_defaults", "disabled_guard", "shadowed_member"] as const;

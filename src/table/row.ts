@@ -7,7 +7,7 @@ import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
 import { operation } from "../result/result.js";
-import { facesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
+import { alternativesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
 import { unique } from "../util/values.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
 import type { ParsedPath } from "./path.js";
@@ -92,7 +92,7 @@ function usualBodyTypes({ body }: AnyRoute): BodyType[] {
   if (!body || !operation(typesIn)(body).data?.has("file")) return ["json"];
   const carrier = takes(body, "file") ? "bytes" : "multipart";
   // A client that has no file to send has no reason to use anything but JSON.
-  const isOnlyFile = facesOf(body).every((face) => takes(face, "file"));
+  const isOnlyFile = alternativesOf(body).every((face) => takes(face, "file"));
   return isOnlyFile || needsFile(body) ? [carrier] : [carrier, "json"];
 }
 

@@ -5,6 +5,7 @@ import type { AnyRouter, Tree } from "../define/router.js";
 import { describe, isObject } from "../util/values.js";
 import { checkRoute } from "./check-route.js";
 import { checkDuplicates, checkErrorCodes } from "./check-table.js";
+import { checkZod } from "./check-zod.js";
 import { COMPILE_OPTIONS, routeFields, routerFields } from "./fields.js";
 import { checkPath, joinPaths, ownParams, parsePath } from "./path.js";
 import { type DefinitionProblem, refuse, reporter } from "./problems.js";
@@ -30,6 +31,7 @@ interface Place {
  * `moreOptions` describes the options that the caller takes beyond `compile`'s.
  */
 export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
+  checkZod();
   const rows: Row[] = [];
   const problems: DefinitionProblem[] = [];
   const warnings: DefinitionProblem[] = [];

@@ -25,7 +25,7 @@ describe("JSON", () => {
       year: 2024,
       next: "9007199254740994",
     });
-    const { issues } = await post(app, '{"at":[1700000000],"big":1,"n":"1","on":"true"}');
+    const { issues } = await post(app, '{"at":[1700000000],"big":1.5,"n":"1","on":"true"}');
     expect(issues.map(({ path }) => path[0])).toEqual(["at", "big", "n", "on"]);
   });
 

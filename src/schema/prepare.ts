@@ -1,0 +1,88 @@
+// Makes of a user's schema the one that parses under a reading. A part that needs nothing is used as it is. The
+// conversions live inside the schema, so a union tries each alternative with its own reading, and user code runs once.
+import { bounded, measuringSafely } from "./bound.js";
+import { compilableAs, compiled, REFUSED } from "./compiled.js";
+import { mergingEncoded } from "./encoded.js";
+import { alternativesOf, coerces, isRecursive } from "./inspect.js";
+import { type Node, run, standIn } from "./internals.js";
+import { intersecting, merger } from "./intersect.js";
+import { anything, defOf, isContainer, type Slot, withDef } from "./nodes.js";
+import { behind, followedBy, type Reading } from "./reading.js";
+import { backReference, parsingOnce } from "./recursion.js";
+import { callsUserCode, collecting, containChecks, isUserCheck } from "./user-code.js";
+
+/** A container's refinements, run after the rest of it, so that the rest can be compiled. */
+function checksApart(node: Node, reading: Reading, sharesKeys: boolean): Node | undefined {
+  const { type, checks = [], error } = defOf(node);
+  const first = type === "intersection" ? 0 : checks.findIndex(isUserCheck);
+  if (!checks[first] || !(type === "intersection" || isContainer(node))) return undefined;
+  const bare = withDef(node, { checks: checks.slice(0, first) });
+  if (type !== "intersection" && !compilableAs(bare, reading)) return undefined;
+  const refined = collecting(anything(containChecks(checks.slice(first)), error));
+  return followedBy(quickest(bare, reading, sharesKeys), (done, context) => run(refined, done, context));
+}
+
+function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
+  const apart = checksApart(node, reading, sharesKeys);
+  if (apart) return apart;
+  const def = defOf(node);
+  // Within a part that was compiled, this schema runs only after a refusal, and compiled code would only repeat that.
+  const prepareChild = compilableAs(node, reading) ? interpreted : quickest;
+  const child = (one: Node, slot: Slot): Node =>
+    prepareChild(
+      one,
+      reading.within(node, slot, one),
+      def.type === "intersection" || (sharesKeys && !isContainer(node)),
+    );
+  if (def.type === "intersection") {
+    const merge = mergingEncoded(merger(def.left, def.right, reading.isText === true));
+    return intersecting(node, [child(def.left, "left"), child(def.right, "right")], merge, sharesKeys);
+  }
+
+  const convert = reading.conversionFor(node);
+  let own = coerces(node) ? withDef(node, { coerce: false }) : node;
+  if (def.checks?.some(isUserCheck)) own = withDef(own, { checks: containChecks(def.checks) });
+  let prepared = measuringSafely(bounded(node, own, child, sharesKeys));
+  if (convert) prepared = behind(convert, prepared);
+  if (isContainer(node) && isRecursive(node)) prepared = parsingOnce(prepared);
+  return callsUserCode(node) || "defaultValue" in def ? collecting(prepared) : prepared;
+}
+
+/** Remembers what `make` made of each schema under each reading. A schema that holds itself gets a reference back. */
+function remembered(make: typeof interpret): typeof interpret {
+  const caches = [new WeakMap<Reading, WeakMap<Node, Node>>(), new WeakMap<Reading, WeakMap<Node, Node>>()] as const;
+  return (node, reading, sharesKeys) => {
+    const byReading = caches[sharesKeys ? 1 : 0];
+    const made = byReading.get(reading) ?? new WeakMap<Node, Node>();
+    byReading.set(reading, made);
+    if (!made.has(node)) {
+      if (isRecursive(node))
+        made.set(
+          node,
+          backReference(() => made.get(node) as Node),
+        );
+      made.set(node, make(node, reading, sharesKeys));
+    }
+    return made.get(node) as Node;
+  };
+}
+
+/** `sharesKeys` is for a side of an intersection, whose other side may accept the keys that this one refuses. */
+export const interpreted: typeof interpret = remembered((node, reading, sharesKeys) => {
+  if (!reading.replace || !reading.replaces?.(node)) return interpret(node, reading, sharesKeys);
+  const prepare = (part: Node, as: Reading): Node => quickest(part, as, sharesKeys);
+  return reading.replace(node, prepare, (part) => interpret(part, reading, sharesKeys));
+});
+
+/** Compiled where it can be, and where it holds enough to repay that. */
+function quickest(node: Node, reading: Reading, sharesKeys: boolean): Node {
+  const full = interpreted(node, reading, sharesKeys);
+  const compilable = alternativesOf(node).some(isContainer) ? compilableAs(node, reading) : undefined;
+  if (!compilable) return full;
+  let quick: ReturnType<typeof compiled> | undefined;
+  return standIn(full, (payload, context) => {
+    quick ??= compiled(compilable);
+    const value = quick(payload.value);
+    return value === REFUSED ? run(full, payload, context) : Object.assign(payload, { value });
+  });
+}
