@@ -1,9 +1,12 @@
+export { matchError } from "./client/match-error.js";
 export { compile } from "./compile/compile.js";
 export { type FallbackOptions, fallback } from "./compile/fallback.js";
 export { type Content, content } from "./define/content.js";
 export type { AnyGuard, Guard, Next, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
+export type { Handler } from "./define/implementation.js";
 export type { GuardInput, HandlerInput } from "./define/input.js";
 export type { CompileOptions, FaultyRequest } from "./define/options.js";
+export type { Place } from "./define/place.js";
 export { type Events, type Reply, reply, type ServerEvent } from "./define/reply.js";
 export type { Answer } from "./define/response.js";
 export type { AnyRoute, Route } from "./define/route.js";
@@ -21,6 +24,9 @@ export { apiKey, basic, bearer } from "./guards/schemes.js";
 export { type Session, session } from "./guards/session.js";
 export { createLogger } from "./report/console.js";
 export type { Log, Logger } from "./report/logger.js";
+export { all } from "./result/all.js";
+export { chain, type Take } from "./result/chain.js";
+export { fromResult } from "./result/from-result.js";
 export {
   type Failure,
   fail,

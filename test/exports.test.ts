@@ -5,7 +5,7 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 import { root } from "./support/process.js";
 
-const ENTRIES = ["index", "client/index", "openapi/index", "testing/index"].map((entry) =>
+const ENTRIES = ["index", "client/index", "openapi/index", "testing/index", "contract/index"].map((entry) =>
   join(root, `dist/${entry}.d.ts`),
 );
 const program = ts.createProgram(ENTRIES, { module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: [] });
@@ -29,19 +29,23 @@ test("the export list", () => {
       .map(({ name }) => name)
       .sort()
       .join(" ");
-  const [main, client, openapi, testing] = exported.map((list) => ({
+  const [main, client, openapi, testing, contract] = exported.map((list) => ({
     values: names(list, true),
     types: names(list, false),
   }));
-  expect({ main, client, openapi, testing }).toMatchInlineSnapshot(`
+  expect({ main, client, openapi, testing, contract }).toMatchInlineSnapshot(`
     {
       "client": {
         "types": "BuiltInError Client ClientError ClientFailure ClientOptions ClientSuccess",
-        "values": "createClient",
+        "values": "createClient matchError",
+      },
+      "contract": {
+        "types": "Answer ApiError Content Contract ContractRouter ErrorKind ErrorOf SentAs",
+        "values": "BadGateway BadRequest Conflict Forbidden GatewayTimeout Gone InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType content contract defineError router",
       },
       "main": {
-        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput HandlerInput Issue Limits ListedRoute Log Logger Next OperationResult Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success",
-        "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType apiKey basic bearer compile content createLogger defineError discover envelope fail fallback guard listRoutes mapError ok operation provider reply route router scope serve session unwrap when",
+        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput Handler HandlerInput Issue Limits ListedRoute Log Logger Next OperationResult Place Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success Take",
+        "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType all apiKey basic bearer chain compile content createLogger defineError discover envelope fail fallback fromResult guard listRoutes mapError matchError ok operation provider reply route router scope serve session unwrap when",
       },
       "openapi": {
         "types": "DocsOptions OpenApiDocument OpenApiOptions",

@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 
 export const HELP = `Usage: routeform <command> FILE [options]
 
-Loads the route tree that a JavaScript or TypeScript file exports.
+Loads the tree of routes or contracts that a JavaScript or TypeScript file exports.
 
 Commands:
   routes FILE     Print the route table

@@ -7,7 +7,7 @@ import { operation } from "../result/result.js";
 import { formatRoutes } from "../server/banner.js";
 import { SERVER_OPTIONS } from "../server/options.js";
 import { formatProblem } from "../table/problems.js";
-import { buildTable } from "../table/table.js";
+import { describeTable } from "../table/table.js";
 import { HELP, type Invocation, parseInvocation, UsageError } from "./arguments.js";
 import { isDefinitionError, load } from "./load.js";
 
@@ -51,7 +51,7 @@ function count(number: number, noun: string): string {
 
 async function perform(invocation: Invocation): Promise<Ending> {
   const { tree, options } = await load(invocation);
-  const { rows, warnings } = buildTable(tree, options, ANY_OPTIONS);
+  const { rows, warnings } = describeTable(tree, options, ANY_OPTIONS);
   if (invocation.command === "openapi") return deliver(documentOf(rows, options), invocation);
   if (invocation.command === "routes") return { code: 0, stdout: formatRoutes(rows) };
   const stderr = warnings.map((warning) => `Warning:\n${formatProblem(warning)}\n\n`).join("");

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { type ContractTree, isContract } from "../define/contract.js";
 import type { Tree } from "../define/router.js";
 import type { OpenApiOptions } from "../openapi/document.js";
 import { exportsOf, isTree } from "../server/discover.js";
@@ -33,12 +34,16 @@ async function loadFile(file: string): Promise<Bag> {
   }
 }
 
-export async function load(invocation: Invocation): Promise<{ tree: Tree; options: OpenApiOptions }> {
+function isDescribable(value: unknown): value is Tree | ContractTree {
+  return isTree(value) || isContract(value);
+}
+
+export async function load(invocation: Invocation): Promise<{ tree: Tree | ContractTree; options: OpenApiOptions }> {
   const { file, export: name = "default", options: optionsName } = invocation;
   const module = await loadFile(file);
   const tree = module[name];
-  if (!isTree(tree)) {
-    const others = Object.keys(module).filter((key) => isTree(module[key]));
+  if (!isDescribable(tree)) {
+    const others = Object.keys(module).filter((key) => isDescribable(module[key]));
     const advice = others.length > 0 ? `Use --export with one of: ${others.join(", ")}.` : "It exports none at all.";
     throw new UsageError(
       `${file} has no route or router as its ${name === "default" ? "default export" : `export "${name}"`}. ${advice}`,

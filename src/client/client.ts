@@ -35,7 +35,7 @@ async function call(options: ClientOptions, method: string, path: string, input:
 }
 
 /**
- * A typed client for a tree. It needs only the tree's type, so nothing of the server reaches a browser.
+ * A typed client for a tree of routes or of contracts. It needs only the tree's type, so nothing of the server reaches a browser.
  * Name the type of `compile`'s options second, if their guards or mappers add errors.
  * @example
  * const client = createClient<typeof api>({ baseUrl: "https://example.com" });

@@ -1,2 +1,3 @@
 export { createClient } from "./client.js";
+export { matchError } from "./match-error.js";
 export type { BuiltInError, Client, ClientError, ClientFailure, ClientOptions, ClientSuccess } from "./types.js";

@@ -1,4 +1,4 @@
-import type { ServerEvent } from "../define/reply.js";
+import type { ServerEvent } from "../define/events.js";
 import type { ClientError, ClientOptions } from "./types.js";
 
 /** A stream that breaks off makes the loop throw. One that the caller aborts just ends. */

@@ -1,10 +1,9 @@
-import type { OutputOf, TellsOf } from "../define/chain.js";
+import type { ServerEvent } from "../define/events.js";
 import type { MappedBy } from "../define/failure.js";
-import type { ReadsQuery } from "../define/guard.js";
+import type { DeclaredBy, OutputOf, ReadsQuery } from "../define/inferred.js";
+import type { Method } from "../define/method.js";
 import type { PathParams } from "../define/path.js";
-import type { ServerEvent } from "../define/reply.js";
 import type { Answer } from "../define/response.js";
-import type { Method } from "../define/route.js";
 import type { BodyType } from "../define/settings.js";
 import type { ApiError, ErrorOf } from "../errors/kind.js";
 import type { Issue } from "../errors/refusals.js";
@@ -108,8 +107,8 @@ type FileErrors<Output> =
     ? ApiError<"not_found" | "precondition_failed" | "range_not_satisfiable", undefined>
     : never;
 
-type ErrorsOf<Tells> =
-  Tells extends ApiError<infer Code, infer Details>
+type ErrorsOf<Declared> =
+  Declared extends ApiError<infer Code, infer Details>
     ? Code extends unknown
       ? ClientError<Code, Received<Details>>
       : never
@@ -119,18 +118,18 @@ type Listed<Options, Key extends string> = Options extends { readonly [K in Key]
   ? Item
   : never;
 
-/** What the options of `compile` tell of every route. */
-type AppTells<Options> =
-  TellsOf<Listed<Options, "guards">> | MappedBy<Listed<Options, "catch">> | ErrorOf<Listed<Options, "errors">>;
+/** What the options of `compile` declare for every route. */
+type DeclaredByOptions<Options> =
+  DeclaredBy<Listed<Options, "guards">> | MappedBy<Listed<Options, "catch">> | ErrorOf<Listed<Options, "errors">>;
 
 type ResultOf<F, M, App> =
-  F extends Found<infer Route, infer Tells>
+  F extends Found<infer Route, infer Declared>
     ?
         | (M extends "HEAD" ? ClientSuccess<undefined> : SuccessOf<OutputOf<Route>>)
-        | ClientFailure<ErrorsOf<Tells | App | FileErrors<OutputOf<Route>>> | BuiltInError>
+        | ClientFailure<ErrorsOf<Declared | App | FileErrors<OutputOf<Route>>> | BuiltInError>
     : never;
 
-type GuardQuery<Tells> = (Tells extends ReadsQuery<infer Query> ? (query: Query) => void : never) extends (
+type GuardQuery<Declared> = (Declared extends ReadsQuery<infer Query> ? (query: Query) => void : never) extends (
   query: infer All,
 ) => void
   ? All
@@ -149,11 +148,11 @@ type PrefixParams<Path, Own> = keyof PathParams<Path> extends keyof Own
     };
 
 type InputOf<F, Path, App> =
-  F extends Found<{ readonly "~"?: { readonly input: infer Input } }, infer Tells>
+  F extends Found<{ readonly "~"?: { readonly input: infer Input } }, infer Declared>
     ? Input extends { params: infer Params; query: infer Query; headers: infer Headers; body: infer Body }
       ? CallOptions &
           Needed<"params", Sendable<Params & PrefixParams<Path, Params>, null>> &
-          Needed<"query", Sendable<Both<Query, GuardQuery<Tells | App>>, null>> &
+          Needed<"query", Sendable<Both<Query, GuardQuery<Declared | App>>, null>> &
           (object extends Headers
             ? { readonly headers?: Sendable<Headers> & HeaderInput }
             : [Headers] extends [undefined]
@@ -186,13 +185,13 @@ type Call<Api, M extends string, App, Routes extends string = M> = <Path extends
 
 /** Calls an API by method and path template. No call throws: each gives a Result with `status` and `headers`. */
 export interface Client<Api, Options = unknown> {
-  readonly get: Call<Api, "GET", AppTells<Options>>;
-  readonly post: Call<Api, "POST", AppTells<Options>>;
-  readonly put: Call<Api, "PUT", AppTells<Options>>;
-  readonly patch: Call<Api, "PATCH", AppTells<Options>>;
-  readonly delete: Call<Api, "DELETE", AppTells<Options>>;
+  readonly get: Call<Api, "GET", DeclaredByOptions<Options>>;
+  readonly post: Call<Api, "POST", DeclaredByOptions<Options>>;
+  readonly put: Call<Api, "PUT", DeclaredByOptions<Options>>;
+  readonly patch: Call<Api, "PATCH", DeclaredByOptions<Options>>;
+  readonly delete: Call<Api, "DELETE", DeclaredByOptions<Options>>;
   /** Gives the call for any other method: `client.method("HEAD")("/files/:name", …)`. HEAD takes GET's paths too. */
   readonly method: <M extends Exclude<Method, "ALL">>(
     method: M,
-  ) => Call<Api, M, AppTells<Options>, M extends "HEAD" ? M | "GET" : M>;
+  ) => Call<Api, M, DeclaredByOptions<Options>, M extends "HEAD" ? M | "GET" : M>;
 }

@@ -1,14 +1,10 @@
 // Follows `ctx` through a list of guards, in types.
-import type { Fixed } from "../util/types.js";
 import type { AnyGuard, Guard } from "./guard.js";
+import type { NeedsOf } from "./inferred.js";
 
-export type NeedsOf<T> = [T] extends [{ readonly "~"?: { readonly needs: (ctx: infer Needs) => void } }]
-  ? Needs
-  : unknown;
+export type { DeclaredBy as TellsOf, NeedsOf, OutputOf } from "./inferred.js";
+
 export type AddsOf<G> = G extends Guard<never, infer Adds, unknown> ? Adds : unknown;
-export type TellsOf<G> = Fixed<
-  G extends { readonly "~"?: { readonly tells: infer Tells } } ? (unknown extends Tells ? never : Tells) : never
->;
 
 /** A list of guards. Naming `Ctx` lets a guard that is written in place infer its `ctx`. */
 export type Guards<Ctx = unknown> = readonly (Guard<Ctx, unknown, unknown> | AnyGuard)[];
@@ -17,7 +13,7 @@ export type Guards<Ctx = unknown> = readonly (Guard<Ctx, unknown, unknown> | Any
 export type After<Ctx, G> = G extends readonly [infer First, ...infer Rest] ? After<Ctx & AddsOf<First>, Rest> : Ctx;
 
 /** The keys of `Needs` that `Ctx` lacks, or has with another type. */
-type Unmet<Ctx, Needs> = {
+export type Unmet<Ctx, Needs> = {
   [K in keyof Needs]-?: K extends keyof Ctx
     ? Pick<Ctx, K> extends Pick<Needs, K>
       ? never
@@ -46,7 +42,7 @@ type Checked<Ctx, G> = G extends readonly [infer First, ...infer Rest]
 export type InOrder<Ctx, G> = [G, Checked<Ctx, G>] extends [Checked<Ctx, G>, unknown] ? G : NoInfer<Checked<Ctx, G>>;
 
 /** What is left of `Needs` once `Adds` is in `ctx`. */
-type Without<Needs, Adds> = [keyof Needs & keyof Adds] extends [never]
+export type Without<Needs, Adds> = [keyof Needs & keyof Adds] extends [never]
   ? Needs
   : {
       [K in keyof Needs as K extends keyof Adds ? (K extends Unmet<Adds, Needs> ? K : never) : K]: Needs[K];
@@ -63,6 +59,3 @@ export type Before<G, Needs> = G extends readonly [infer First, ...infer Rest]
 
 /** Checks a router's guards against each other. What none of them adds is left for `compile` to demand. */
 export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, keyof After<unknown, G>>, G>;
-
-/** What a route answers with. */
-export type OutputOf<Route> = Route extends { readonly "~"?: { readonly output: infer Output } } ? Output : unknown;

@@ -1,10 +1,14 @@
 import type { AnyErrorKind, ApiError, ErrorOf } from "../errors/kind.js";
 import type { Failure, Result, Success } from "../result/result.js";
-import type { Absent, In, Out, Schema } from "../schema/types.js";
+import type { Absent, In, Parsed, Schema } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
-import type { Fixed } from "../util/types.js";
+import type { Resolved } from "../util/types.js";
 import type { Declaring } from "./failure.js";
+import type { ReadsQuery } from "./inferred.js";
 import type { GuardInput } from "./input.js";
+import type { AnyPlace, ParamsAt, Prefix, Root } from "./place.js";
+
+export type { ReadsQuery };
 
 /** An OpenAPI security scheme. */
 export type SecurityScheme = { readonly description?: string } & (
@@ -39,23 +43,20 @@ export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, An
   readonly bodyFirst?: boolean;
   /** Set by `when`. */
   readonly disabled?: boolean;
+  /** The prefixes of the scope that defined it, whose parameters it gets. */
+  readonly at?: readonly Prefix[];
 }
 
 /**
  * A guard or a provider. It needs `Needs` in `ctx` and adds `Adds` to it.
- * `Tells` is what callers learn from it: its errors, and the query that it reads.
+ * `Declared` is what callers learn from it: its errors, and the query that it reads.
  */
-export interface Guard<in Needs = unknown, out Adds = unknown, out Tells = never> extends AnyGuard {
+export interface Guard<in Needs = unknown, out Adds = unknown, out Declared = never> extends AnyGuard {
   /** Types only. */
-  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly adds: Adds; readonly tells: Tells };
+  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly adds: Adds; readonly tells: Declared };
 }
 
-/** Tells a client about the query that a guard reads. */
-export interface ReadsQuery<Query> {
-  readonly "~query": Query;
-}
-
-type QueryTold<Query extends Schema> = [In<Query>] extends [undefined] ? never : ReadsQuery<In<Query>>;
+type QueryReadBy<Query extends Schema> = [In<Query>] extends [undefined] ? never : ReadsQuery<In<Query>>;
 
 type Additions<Returned> = Returned extends { readonly success: true; readonly data: infer Data }
   ? Data
@@ -73,7 +74,7 @@ export type Joined<Adds> = [Adds] extends [undefined]
 type Verdict = Awaitable<boolean | Result<object | undefined, unknown>>;
 
 /** Defines a guard that needs `Ctx`. */
-export type DefineGuard<Ctx> = <
+export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
   Returned extends Verdict,
   Params extends Schema = Absent,
   Query extends Schema = Absent,
@@ -89,14 +90,14 @@ export type DefineGuard<Ctx> = <
     readonly security?: Security;
     /** Returns `ok(additions?)`, a failure or a boolean. Anything else, or a throw, refuses the request. */
     readonly run: (
-      input: GuardInput<Ctx, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>>,
+      input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
     ) => Declaring<Returned, ErrorOf<Kind | Deny>>;
   },
 ) => Guard<
   Ctx,
   Joined<Additions<Awaited<Returned>>>,
   | ErrorOf<Kind | Deny>
-  | QueryTold<Query>
+  | QueryReadBy<Query>
   | ([Security] extends [never] ? Denial<Returned, Deny> : ApiError<"unauthorized", undefined>)
 >;
 
@@ -107,7 +108,7 @@ type Denial<Returned, Deny> = [false, Deny] extends [Awaited<Returned>, never]
 /** The Result of the rest of the request. It remembers, in its type, what the provider added. */
 export type Provided<Adds> = (Success<unknown> | Failure<unknown>) & { readonly "~adds": Adds };
 
-type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Fixed<Adds>>>;
+type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Resolved<Adds>>>;
 
 /** Runs the rest of the request with additions to `ctx`. It never rejects. */
 export interface Next extends Continue {
@@ -118,7 +119,7 @@ export interface Next extends Continue {
 type ProvidedBy<Returned> = Returned extends { readonly "~adds": infer Adds } ? Adds : never;
 
 /** Defines a provider that needs `Ctx`. */
-export type DefineProvider<Ctx> = <
+export type DefineProvider<Ctx, At extends AnyPlace = Root> = <
   Returned extends Awaitable<Provided<unknown> | Failure<unknown>>,
   Params extends Schema = Absent,
   Query extends Schema = Absent,
@@ -131,8 +132,8 @@ export type DefineProvider<Ctx> = <
     readonly bodyFirst?: boolean;
     /** Calls `next` once, and returns its Result or a failure. The response is sent after that. */
     readonly run: (
-      input: GuardInput<Ctx, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>>,
+      input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
       next: Next,
     ) => Declaring<Returned, ErrorOf<Kind>>;
   },
-) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<Kind> | QueryTold<Query>>;
+) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<Kind> | QueryReadBy<Query>>;

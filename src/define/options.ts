@@ -5,8 +5,8 @@ import type { ErrorMapper } from "../errors/mapping.js";
 import type { Logger } from "../report/logger.js";
 import type { Before, InOrderAmongThemselves } from "./chain.js";
 import type { AnyGuard } from "./guard.js";
+import type { Layer } from "./layer.js";
 import type { TreeNeeds } from "./router.js";
-import type { Layer } from "./settings.js";
 
 /** The request that a fault happened in. */
 export interface FaultyRequest {
@@ -56,9 +56,14 @@ export interface CompileOptions<G = readonly AnyGuard[]> extends Layer, ReportOp
   readonly strict?: boolean;
 }
 
+/** `Needs` itself. The compiler's error for a missing key prints the type's arguments, and so shows `_Advice`. */
+export type Context<_Advice, Needs> = { [K in keyof Needs]: Needs[K] };
+
+type Advice = "Put the guard that adds it in front of the routes that need it, or give it in 'context'";
+
 type Demanding<Needs, Options> = object extends Needs
   ? [options?: Options & { readonly context?: Needs }]
-  : [options: Options & { readonly context: Needs }];
+  : [options: Options & { readonly context: Context<Advice, Needs> }];
 
 /** The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything. */
 export type OptionsFor<T, G, More = unknown> = Demanding<

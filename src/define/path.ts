@@ -1,4 +1,4 @@
-// Reads parameter names out of a path, in types. It follows path-to-regexp's grammar.
+// Joins paths, and reads parameter names out of one in types. That follows path-to-regexp's grammar.
 import type { Flatten } from "../util/types.js";
 
 type Delimiter = "." | "-" | "{" | "}" | ":" | "*" | "," | "@" | "~" | "=" | ";" | "&" | "%" | "\\" | "'" | " " | "|";
@@ -40,7 +40,17 @@ type BeforeLastBrace<Text> = Text extends `${infer Head}{${infer Tail}`
   : Text & string;
 
 /** The names of a path's parameters and wildcards. */
-export type ParamNames<Path> = (NamesAfter<Path, ":"> | NamesAfter<Path, "*">) & string;
+export type ParamNames<Path> = (Path extends `${string}${"*" | "\\"}${string}`
+  ? NamesAfter<Path, ":"> | NamesAfter<Path, "*">
+  : Path extends `${string}:${infer Rest}`
+    ? NamesFrom<Rest>
+    : never) &
+  string;
+
+/** The names in what follows a colon. Most often that is one name and nothing else. */
+type NamesFrom<Rest extends string> = Rest extends `${string}${Delimiter | "/" | '"'}${string}`
+  ? NamesAfter<`:${Rest}`, ":">
+  : Exclude<Rest, "">;
 
 type ParamValue<Path, Key> = Key extends NamesAfter<Path, "*"> ? string[] : string;
 
@@ -54,3 +64,18 @@ export type PathParams<Path> = string extends Path
         }
       >
     : { [K in ParamNames<Path>]: ParamValue<Path, K> };
+
+export type WithoutEndSlash<Path> = Path extends `${infer Rest}/` ? Rest : Path;
+
+/** A route's `/` adds nothing to its router's path. */
+export type JoinedPath<Prefix extends string, Path extends string> = Path extends "/" | ""
+  ? Prefix extends ""
+    ? "/"
+    : Prefix
+  : `${Prefix}${Path}`;
+
+/** A child's `/` is its router's own path. */
+export function joinPaths(prefix: string, path: string): string {
+  const base = prefix.replace(/\/+$/, "");
+  return (path === "/" ? base : base + path) || "/";
+}

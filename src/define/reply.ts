@@ -1,8 +1,11 @@
 import type { CookieOptions, Response } from "express";
 import type { HeaderValues } from "../errors/kind.js";
 import type { Success } from "../result/result.js";
-import type { Fixed } from "../util/types.js";
+import type { Resolved } from "../util/types.js";
 import type { ContentKind } from "./content.js";
+import type { Events, ServerEvent } from "./events.js";
+
+export type { Events, ServerEvent };
 
 /** A cookie's value, alone or with Express's cookie options. `null` removes the cookie. */
 export type CookieValue = string | null | (CookieOptions & { readonly value: string | null });
@@ -64,18 +67,6 @@ export interface Reply<Kind, Status, Data, Headers> extends Success<Data> {
   readonly reply: { readonly kind: Kind; readonly status: Status; readonly headers: Headers };
 }
 
-/** One server-sent event. */
-export interface ServerEvent<Name extends string = string, Data = unknown> {
-  readonly event: Name;
-  readonly data: Data;
-  readonly id?: string | number;
-}
-
-/** Stands for a source of events in a reply's type, where the source's own type would make errors three times as long. */
-export interface Events<Event> {
-  readonly "~event": Event;
-}
-
 type EventSource<Event> = AsyncIterable<Event> | ((signal: AbortSignal) => AsyncIterable<Event>);
 
 /** A Node stream, a web stream, or any other iterable of chunks. */
@@ -89,51 +80,51 @@ export interface View {
 type Given = HeaderValues | undefined;
 type Chosen = number | undefined;
 
-// `Fixed` in each return type keeps a status or a header that the route asks for from being inferred into being.
+// `Resolved` in each return type keeps a status or a header that the route asks for from being inferred into being.
 interface Replies {
   /** JSON, with a status, headers or cookies. */
   json<const T, const S extends Chosen = undefined, const H extends Given = undefined>(
     data: T,
     options?: StatusOptions<S, H> & JsonExtras,
-  ): Reply<"json", Fixed<S>, T, Fixed<H>>;
+  ): Reply<"json", Resolved<S>, T, Resolved<H>>;
   /** JSON with 201. */
   created<const T = undefined, const H extends Given = undefined>(
     data?: T,
     options?: ReplyOptions<H> & JsonExtras,
-  ): Reply<"json", 201, Fixed<T>, Fixed<H>>;
+  ): Reply<"json", 201, Resolved<T>, Resolved<H>>;
   /** JSON with 202. */
   accepted<const T = undefined, const H extends Given = undefined>(
     data?: T,
     options?: ReplyOptions<H> & JsonExtras,
-  ): Reply<"json", 202, Fixed<T>, Fixed<H>>;
+  ): Reply<"json", 202, Resolved<T>, Resolved<H>>;
   /** 204. */
-  noContent<const H extends Given = undefined>(options?: ReplyOptions<H>): Reply<"json", 204, undefined, Fixed<H>>;
+  noContent<const H extends Given = undefined>(options?: ReplyOptions<H>): Reply<"json", 204, undefined, Resolved<H>>;
   /** A redirect. The status defaults to the declared one, else to 302. */
   redirect<const H extends Given = undefined>(
     url: string | URL,
     options?: ReplyOptions<H>,
-  ): Reply<"redirect", undefined, string, Fixed<H>>;
+  ): Reply<"redirect", undefined, string, Resolved<H>>;
   redirect<const S extends 301 | 302 | 303 | 307 | 308, const H extends Given = undefined>(
     url: string | URL,
     status: S,
     options?: ReplyOptions<H>,
-  ): Reply<"redirect", S, string, Fixed<H>>;
+  ): Reply<"redirect", S, string, Resolved<H>>;
   /** Text, as `text/plain` unless `type` says otherwise. */
   text<const S extends Chosen = undefined, const H extends Given = undefined>(
     text: string,
     options?: StatusOptions<S, H> & TypeOption,
-  ): Reply<"text", Fixed<S>, string, Fixed<H>>;
+  ): Reply<"text", Resolved<S>, string, Resolved<H>>;
   /** HTML, sent as it is: escape any text from users. */
   html<const S extends Chosen = undefined, const H extends Given = undefined>(
     html: string,
     options?: StatusOptions<S, H>,
-  ): Reply<"html", Fixed<S>, string, Fixed<H>>;
+  ): Reply<"html", Resolved<S>, string, Resolved<H>>;
   /** A view, rendered by the Express app's view engine. */
   render<const S extends Chosen = undefined, const H extends Given = undefined>(
     view: string,
     data?: object,
     options?: StatusOptions<S, H>,
-  ): Reply<"html", Fixed<S>, View, Fixed<H>>;
+  ): Reply<"html", Resolved<S>, View, Resolved<H>>;
   /**
    * A file on disk or in memory, with ranges and conditional requests.
    * @example reply.file(params.path.join("/"), { root: "public" })
@@ -141,12 +132,12 @@ interface Replies {
   file<const H extends Given = undefined>(
     source: string | Uint8Array | Blob,
     options?: ReplyOptions<H> & DownloadOptions & RootOption,
-  ): Reply<"binary", undefined, string | Uint8Array | Blob, Fixed<H>>;
+  ): Reply<"binary", undefined, string | Uint8Array | Blob, Resolved<H>>;
   /** A stream, read no faster than the client takes it, and closed when the client leaves. */
   stream<const S extends Chosen = undefined, const H extends Given = undefined>(
     source: StreamSource,
     options?: StatusOptions<S, H> & DownloadOptions,
-  ): Reply<"binary", Fixed<S>, StreamSource, Fixed<H>>;
+  ): Reply<"binary", Resolved<S>, StreamSource, Resolved<H>>;
   /**
    * Server-sent events. A function gets a signal that aborts when the client leaves or the server shuts down.
    * @example reply.events(async function* () { yield { event: "tick", data: { at: new Date() } }; })
@@ -154,12 +145,12 @@ interface Replies {
   events<const Event extends ServerEvent, const H extends Given = undefined>(
     source: EventSource<Event>,
     options?: ReplyOptions<H> & HeartbeatOption,
-  ): Reply<"events", undefined, Events<Event>, Fixed<H>>;
+  ): Reply<"events", undefined, Events<Event>, Resolved<H>>;
   /** Leaves the response to `write`, which has to end it. */
   manual<const H extends Given = undefined>(
     write: (res: Response) => unknown,
     options?: ReplyOptions<H>,
-  ): Reply<"manual", undefined, (res: Response) => unknown, Fixed<H>>;
+  ): Reply<"manual", undefined, (res: Response) => unknown, Resolved<H>>;
 }
 
 /** The one place where a reply's literal types are taken on trust. */

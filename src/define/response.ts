@@ -1,9 +1,9 @@
 // What a route's `response`, `status` and `responses` ask of its handler, and what they promise its callers.
 
-import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
-import type { Settled } from "../util/awaitable.js";
+import type { DeepReadonly, Encoded, Out, Parsed, Schema, SomeSchema } from "../schema/types.js";
+import type { Takes } from "../util/types.js";
 import type { Content } from "./content.js";
-import type { Events, ServerEvent } from "./reply.js";
+import type { Events, ServerEvent } from "./events.js";
 
 /** A response with its headers or its description. Without `body` it has none. */
 export interface DetailedResponse {
@@ -37,22 +37,28 @@ export interface RepliesWith<Data, Kind, Status, Headers> {
   readonly reply: { readonly kind: Kind; readonly status: Status; readonly headers: Headers };
 }
 
-type BodyOf<Spec> = Spec extends Schema | Content ? Spec : Spec extends { body: infer Body } ? Body : Content<"none">;
+type BodyOf<Spec> = Spec extends SomeSchema | Content
+  ? Spec
+  : Spec extends { body: infer Body }
+    ? Body
+    : Content<"none">;
 
-type HeadersOf<Spec> = Spec extends { headers: infer Headers extends Schema }
+type HeadersOf<Spec> = Spec extends { headers: infer Headers extends SomeSchema }
   ? object extends Out<Headers>
     ? DeepReadonly<Out<Headers>> | undefined
     : DeepReadonly<Out<Headers>>
   : unknown;
 
 type EventsIn<Schemas> = {
-  [Name in keyof Schemas & string]: Schemas[Name] extends Schema
+  [Name in keyof Schemas & string]: Schemas[Name] extends SomeSchema
     ? ServerEvent<Name, DeepReadonly<Out<Schemas[Name]>>>
     : never;
 }[keyof Schemas & string];
 
 type EventsOut<Schemas> = {
-  [Name in keyof Schemas & string]: Schemas[Name] extends Schema ? ServerEvent<Name, Encoded<Schemas[Name]>> : never;
+  [Name in keyof Schemas & string]: Schemas[Name] extends SomeSchema
+    ? ServerEvent<Name, Encoded<Schemas[Name]>>
+    : never;
 }[keyof Schemas & string];
 
 /** `Status` includes `undefined` where a reply need not name it. */
@@ -60,7 +66,7 @@ type Plainly<Data, Kind, Status, Headers> = [undefined, undefined] extends [Stat
   ? Responds<Data, Kind, Status>
   : RepliesWith<Data, Kind, Status, Headers>;
 
-type Demand<Body, Status, Headers> = Body extends Schema
+type Demand<Body, Status, Headers> = Body extends SomeSchema
   ? Plainly<DeepReadonly<Out<Body>>, "json", Status, Headers>
   : Body extends Content<infer Kind, infer Schemas>
     ? Kind extends "events"
@@ -82,19 +88,69 @@ type Implied<Specs, Status extends keyof Specs> = keyof Specs extends Status
     ? undefined
     : never;
 
-/** The successes that a handler may return. */
-export type Expected<Spec, Status, Specs> = [Spec] extends [Schema]
+/**
+ * A success with just what a schema gives. It needs no branch on `Spec`, so it also serves a generic schema, and its
+ * fields are worked out only once. Where `Spec` is no schema, nothing fits it.
+ */
+export interface JsonSuccess<Spec, Status> {
+  readonly success: (Spec extends SomeSchema ? Takes<true> : Takes<never>)["type"];
+  readonly data: Parsed<Spec>;
+  readonly reply?: { readonly kind: "json"; readonly status: Status };
+}
+
+/** As `JsonSuccess`, where a `reply` has to give the status or headers. */
+export interface JsonReply<Spec, Status, Headers> extends JsonSuccess<Spec, Status> {
+  readonly reply: { readonly kind: "json"; readonly status: Status; readonly headers: Headers };
+}
+
+type JsonFor<Spec, Status, Headers> = [undefined, undefined] extends [Status, Headers]
+  ? JsonSuccess<Spec, Status>
+  : JsonReply<Spec, Status, Headers>;
+
+type DetailedJson<Spec, Status> = Spec extends { readonly body: infer Body }
+  ? JsonFor<Body, Status, HeadersOf<Spec>>
+  : never;
+
+type JsonStatus<Specs, Status> =
+  Status | (keyof Specs extends Status ? undefined : Status extends 200 ? undefined : never);
+
+/** The successes that most handlers return. They are cheap to check, and can be checked in a generic function. */
+export type UsualSuccess<Keys, Spec, Status, Specs> = "response" extends Keys
+  ? JsonSuccess<Spec, ("status" extends Keys ? Status : 200) | undefined>
+  : "responses" extends Keys
+    ? JsonByStatus<Specs>
+    : AnySuccess;
+
+type JsonByStatus<Specs> = {
+  [S in keyof Specs]: JsonFor<Specs[S], JsonStatus<Specs, S>, unknown> | DetailedJson<Specs[S], JsonStatus<Specs, S>>;
+}[keyof Specs];
+
+export interface AnySuccess {
+  readonly success: true;
+  readonly data: unknown;
+}
+
+/** Every success that a handler may return. */
+export type AllowedSuccess<Spec, Status, Specs> =
+  | DeclaredSuccess<Spec, Status, Specs>
+  // This adds nothing, unless the body's schema is generic.
+  | DetailedJson<Spec, StatusOr<Status, 200> | undefined>;
+
+export type DeclaredSuccess<Spec, Status, Specs> = [Spec] extends [SomeSchema]
   ? Responds<DeepReadonly<Out<Spec>>, "json", StatusOr<Status, 200> | undefined>
   : [Spec] extends [undefined]
     ? [Specs] extends [undefined]
-      ? { readonly success: true; readonly data: unknown }
+      ? AnySuccess
       : { [S in keyof Specs]: Demand<BodyOf<Specs[S]>, S | Implied<Specs, S>, HeadersOf<Specs[S]>> }[keyof Specs]
     : Demand<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>> | undefined, HeadersOf<Spec>>;
 
-type Declared<Body, Status> = Body extends Schema
-  ?
-      | Answer<Status, "json", Exclude<Encoded<Body>, undefined>>
-      | (undefined extends Out<Body> ? Answer<204, "none", undefined> : never)
+type JsonAnswer<Body extends SomeSchema, Status> =
+  undefined extends Out<Body>
+    ? Answer<Status, "json", Exclude<Encoded<Body>, undefined>> | Answer<204, "none", undefined>
+    : Answer<Status, "json", Exclude<Encoded<Body>, undefined>>;
+
+type DeclaredAnswer<Body, Status> = Body extends SomeSchema
+  ? JsonAnswer<Body, Status>
   : Body extends Content<infer Kind, infer Schemas>
     ? Answer<Status, Kind, Kind extends "events" ? EventsOut<Schemas> : Kind extends "none" ? undefined : unknown>
     : never;
@@ -104,21 +160,25 @@ type InferredJson<Data, Status> = Data extends undefined
   : Answer<StatusOr<Status, 200>, "json", Data>;
 
 type Inferred<Returned, Status> =
-  Returned extends RepliesWith<infer Data, infer Kind, infer Chosen, unknown>
-    ? Kind extends "json"
-      ? InferredJson<Data, StatusOr<Chosen, Status>>
-      : Answer<
-          Kind extends "manual" ? number : StatusOr<Chosen, StatusOr<Status, Kind extends "redirect" ? 302 : 200>>,
-          Kind,
-          Data extends Events<infer Event> ? Event : unknown
-        >
-    : Returned extends { readonly success: true; readonly data: infer Data }
-      ? InferredJson<Data, Status>
-      : never;
+  Returned extends Promise<infer Value>
+    ? Inferred<Value, Status>
+    : Returned extends RepliesWith<infer Data, infer Kind, infer Chosen, unknown>
+      ? Kind extends "json"
+        ? InferredJson<Data, StatusOr<Chosen, Status>>
+        : Answer<
+            Kind extends "manual" ? number : StatusOr<Chosen, StatusOr<Status, Kind extends "redirect" ? 302 : 200>>,
+            Kind,
+            Data extends Events<infer Event> ? Event : unknown
+          >
+      : Returned extends { readonly success: true; readonly data: infer Data }
+        ? InferredJson<Data, Status>
+        : never;
 
 /** A route's successes: the declared ones, else those that its handler returns. */
-export type Answers<Spec, Status, Specs, Returned> = [Spec] extends [undefined]
-  ? [Specs] extends [undefined]
-    ? Inferred<Settled<Returned>, Status>
-    : { [S in keyof Specs]: Declared<BodyOf<Specs[S]>, S> }[keyof Specs]
-  : Declared<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>>;
+export type Answers<Spec, Status, Specs, Returned> = Spec extends SomeSchema
+  ? JsonAnswer<Spec, Status extends number ? Status : 200>
+  : Spec extends undefined
+    ? [Specs] extends [undefined]
+      ? Inferred<Returned, Status>
+      : { [S in keyof Specs]: DeclaredAnswer<BodyOf<Specs[S]>, S> }[keyof Specs]
+    : DeclaredAnswer<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>>;

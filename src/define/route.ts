@@ -1,40 +1,25 @@
 import type { z } from "zod";
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Failure, Result } from "../result/result.js";
-import type { Absent, In, Out, Schema } from "../schema/types.js";
+import type { Result } from "../result/result.js";
+import type { Absent, Parsed, Sent, SomeSchema, TakingItsOutput } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
-import type { After, Guards, InOrder, TellsOf } from "./chain.js";
-import type { Answering, CaughtBy, MappedBy, Unwrapped } from "./failure.js";
+import type { InferOnly } from "../util/types.js";
+import type { After, Guards, InOrder } from "./chain.js";
+import type { CaughtBy, MappedBy } from "./failure.js";
+import type { Having, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
 import type { AnyGuard } from "./guard.js";
+import type { CheckHandler, GivenHandler, UsualFailure } from "./handler.js";
+import type { DeclaredBy } from "./inferred.js";
 import type { HandlerInput } from "./input.js";
-import type { ParamNames, PathParams } from "./path.js";
-import type { Answers, Expected, ResponseSpec, ResponseSpecs } from "./response.js";
-import type { Layer } from "./settings.js";
-
-/** The methods that Node knows, and `ALL`. */
-// biome-ignore format: a table
-export type Method =
-  | "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "HEAD" | "OPTIONS" | "ALL"
-  | "ACL" | "BIND" | "CHECKOUT" | "CONNECT" | "COPY" | "LINK" | "LOCK" | "M-SEARCH" | "MERGE" | "MKACTIVITY"
-  | "MKCALENDAR" | "MKCOL" | "MOVE" | "NOTIFY" | "PROPFIND" | "PROPPATCH" | "PURGE" | "QUERY" | "REBIND" | "REPORT"
-  | "SEARCH" | "SOURCE" | "SUBSCRIBE" | "TRACE" | "UNBIND" | "UNLINK" | "UNLOCK" | "UNSUBSCRIBE";
-
-/** The fields of a route that no type depends on. */
-interface RouteOptions extends Layer {
-  readonly summary?: string;
-  readonly description?: string;
-  /** Added to its routers' tags. */
-  readonly tags?: readonly string[];
-  /** Defaults to the route's key in its router. */
-  readonly operationId?: string;
-  readonly deprecated?: boolean;
-  /** Leaves the route out of OpenAPI. */
-  readonly hidden?: boolean;
-}
+import type { Layer } from "./layer.js";
+import type { Method } from "./method.js";
+import type { PathParams } from "./path.js";
+import type { AnyPlace, ParamsAt, PathAt, Prefix, Root } from "./place.js";
+import type { AllowedSuccess, Answers, ResponseSpec, ResponseSpecs, UsualSuccess } from "./response.js";
 
 /** A route with its types erased. A bare literal of this shape is a route too. */
-export interface AnyRoute extends RouteOptions {
+export interface AnyRoute extends RouteOptions, Layer {
   readonly method: string;
   readonly path: string;
   readonly params?: z.ZodType;
@@ -50,14 +35,18 @@ export interface AnyRoute extends RouteOptions {
   readonly guards?: readonly AnyGuard[];
   /** Its scope's guards. They are kept apart from `guards` so that overriding that in a spread cannot drop them. */
   readonly scope?: readonly AnyGuard[];
+  /** Its scope's prefixes, whose parameters the handler gets. */
+  readonly at?: readonly Prefix[];
+  /** The contract that it was made from. */
+  readonly implements?: object;
   readonly handler: (input: HandlerInput) => Awaitable<Result<unknown, unknown>>;
 }
 
 /**
  * A finished route. It keeps resolved types rather than schemas: what it `Needs` from `compile`'s context,
- * the `Input` that callers send, the `Output` that they get, and the errors that it `Tells` them of.
+ * the `Input` that callers send, the `Output` that they get, and the errors that it has `Declared`.
  */
-export interface Route<in Needs, M extends string, Path extends string, Input, Output, Tells> extends AnyRoute {
+export interface Route<in Needs, M extends string, Path extends string, Input, Output, Declared> extends AnyRoute {
   readonly method: M;
   readonly path: Path;
   /** Types only. */
@@ -65,86 +54,165 @@ export interface Route<in Needs, M extends string, Path extends string, Input, O
     readonly needs: (ctx: Needs) => void;
     readonly input: Input;
     readonly output: Output;
-    readonly tells: Tells;
+    readonly tells: Declared;
   };
 }
 
-type KeysOf<T> = T extends unknown ? keyof T : never;
-type Unnamed<Path, Params extends Schema> =
-  unknown extends In<Params> ? never : Exclude<ParamNames<Path>, KeysOf<In<Params>>>;
+/** What a scope has made `ctx`, the errors of its guards, and its prefix. */
+export interface ScopeTypes<Ctx = unknown, Declared = unknown, At extends AnyPlace = AnyPlace> {
+  readonly ctx: Ctx;
+  readonly declared: Declared;
+  readonly at: At;
+}
 
-type Naming<Path, Params extends Schema> = [Unnamed<Path, Params>] extends [never]
-  ? Params
-  : `The path has the parameter '${Unnamed<Path, Params>}', which this schema lacks`;
-
-interface RouteDefinition<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind, Mapper, G, Handler>
-  extends RouteOptions {
+interface RouteDefinition<
+  S extends ScopeTypes,
+  Keys,
+  M,
+  Path,
+  Params extends SomeSchema,
+  Query,
+  Headers,
+  Cookies,
+  Body,
+  Spec,
+  Status,
+  Specs,
+  Kind,
+  Mapper,
+  G extends readonly unknown[],
+  Needs,
+  Returned,
+> extends RouteFields<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind>,
+    Layer {
   readonly "~"?: "This is a finished route: put the spread literal in a router as it is, without route()";
-  readonly method: M;
-  /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. */
-  readonly path: Path;
-  /** Without it, the path's parameters are strings. It may also name those of its routers' prefixes. */
-  readonly params?: Params;
-  readonly query?: Query;
-  /** Names match in any case. */
-  readonly headers?: Headers;
-  readonly cookies?: Cookies;
-  readonly body?: Body;
-  /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers }`. */
-  readonly response?: Spec;
-  /** The status of a success. Default 200, or 204 without data. */
-  readonly status?: Status;
-  /** Several successes by status, in place of `response` and `status`. */
-  readonly responses?: Specs;
-  /** The kinds that the handler may fail with. */
-  readonly errors?: readonly Kind[];
   /** `mapError` rules that turn other failures into kinds. */
   readonly catch?: readonly Mapper[];
   /** Guards and providers. They run in order, after the scope's. */
-  readonly guards?: G;
-  readonly handler: Handler;
+  readonly guards?: InOrder<S["ctx"], G>;
+  /** Returns `ok()`, `fail()` or a `reply`, or a promise of one. */
+  readonly handler:
+    | CheckHandler<
+        RouteTerms<S, Keys, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind, Mapper, G>,
+        Needs,
+        Returned
+      >["type"]
+    | InferOnly<M, GivenHandler<Needs, Returned>>;
 }
 
-/** Defines a route whose scope has `Deps` from `compile`, has made `Ctx` of them, and `Tells` of its guards' errors. */
-export type DefineRoute<Deps, Ctx, Tells> = <
+/**
+ * What a route's handler gets and may return. The compiler keeps an interface's fields once it has worked them out.
+ *
+ * `Keys` are the fields that the route has. While the compiler types a wrapper around the handler, the type parameter
+ * of a missing field is a `never` that stops inference from any type that holds it. So `input` asks `Keys` first.
+ */
+export interface RouteTerms<
+  S extends ScopeTypes,
+  Keys,
+  Path,
+  Params,
+  Query,
+  Headers,
+  Cookies,
+  Body,
+  Spec,
+  Status,
+  Specs,
+  Kind,
+  Mapper,
+  G extends readonly unknown[],
+> {
+  readonly input: HandlerInput<
+    "guards" extends Keys ? After<S["ctx"], G> : S["ctx"],
+    ParamsAt<S["at"]["params"], "params" extends Keys ? Parsed<Params> : PathParams<Path>>,
+    "query" extends Keys ? Parsed<Query> : undefined,
+    "headers" extends Keys ? Parsed<Headers> : undefined,
+    "cookies" extends Keys ? Parsed<Cookies> : undefined,
+    "body" extends Keys ? Parsed<Body> : undefined
+  >;
+  readonly usual: UsualSuccess<Keys, Spec, Status, Specs> | UsualFailure<S["declared"], Kind>;
+  readonly success: AllowedSuccess<Spec, Status, Specs>;
+  readonly errors: RouteErrors<S["declared"], G, Kind, Mapper> | CaughtBy<Mapper>;
+}
+
+/** What callers send. */
+export type RouteInput<
+  Outer,
+  Keys,
+  Path,
+  Params extends SomeSchema,
+  Query extends SomeSchema,
+  Headers extends SomeSchema,
+  Cookies extends SomeSchema,
+  Body extends SomeSchema,
+> = Keys[] extends unknown
+  ? {
+      params: ParamsAt<Outer, "params" extends Keys ? Sent<Params> : PathParams<Path>>;
+      query: Sent<Query>;
+      headers: Sent<Headers>;
+      cookies: Sent<Cookies>;
+      body: Sent<Body>;
+    }
+  : never;
+
+/** The branch is there so that routes with the same arguments share the work. */
+export type RouteErrors<Declared, G extends readonly unknown[], Kind, Mapper> = G extends unknown
+  ? Declared | DeclaredBy<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
+  : never;
+
+/** Defines a route whose scope has `Deps` from `compile`, has made `Ctx` of them, and has `Declared` its guards' errors. */
+export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
+  Keys extends keyof AnyRoute | "~",
   const M extends Method,
   const Path extends string,
-  Returned extends Awaitable<Expected<Spec, Status, Specs> | Failure<unknown> | Unwrapped>,
-  Params extends Schema = Schema<PathParams<Path>, PathParams<Path>>,
-  Query extends Schema = Absent,
-  Headers extends Schema = Absent,
-  Cookies extends Schema = Absent,
-  Body extends Schema = Absent,
-  Spec extends ResponseSpec | undefined = undefined,
+  Returned = never,
+  Needs = unknown,
+  Params extends SomeSchema = Absent,
+  Query extends SomeSchema = Absent,
+  Headers extends SomeSchema = Absent,
+  Cookies extends SomeSchema = Absent,
+  Body extends SomeSchema = Absent,
+  Spec extends SomeResponse | undefined = undefined,
   const Status extends number | undefined = undefined,
   Specs extends ResponseSpecs | undefined = undefined,
   Kind extends AnyErrorKind = never,
   Mapper extends ErrorMapper = never,
   const G extends Guards<Ctx> = readonly [],
 >(
-  definition: RouteDefinition<
-    M,
-    Path,
-    Naming<Path, Params>,
-    Query,
-    Headers,
-    Cookies,
-    M extends "GET" | "HEAD" ? "A GET or HEAD request has no body: use 'query'" : Body,
-    Spec,
-    Status,
-    Specs,
-    Kind,
-    Mapper,
-    InOrder<Ctx, G>,
-    (
-      input: HandlerInput<After<Ctx, G>, Out<Params>, Out<Query>, Out<Headers>, Out<Cookies>, Out<Body>>,
-    ) => Answering<Returned, Tells | TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper> | CaughtBy<Mapper>>
-  >,
+  definition: Having<Keys> &
+    RouteDefinition<
+      ScopeTypes<Ctx, Declared, At>,
+      Keys,
+      M,
+      Path,
+      Params,
+      Query,
+      Headers,
+      Cookies,
+      Body,
+      Spec,
+      Status,
+      Specs,
+      Kind,
+      Mapper,
+      G,
+      Needs,
+      Returned
+    >,
 ) => Route<
   Deps,
   M,
-  Path,
-  { params: In<Params>; query: In<Query>; headers: In<Headers>; cookies: In<Cookies>; body: In<Body> },
+  PathAt<At["path"], Path>,
+  RouteInput<
+    At["sent"],
+    Keys,
+    Path,
+    TakingItsOutput<Params>,
+    TakingItsOutput<Query>,
+    Headers,
+    Cookies,
+    TakingItsOutput<Body>
+  >,
   Answers<Spec, Status, Specs, Returned>,
-  Tells | TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
+  RouteErrors<Declared, G, Kind, Mapper>
 >;

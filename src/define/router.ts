@@ -1,17 +1,17 @@
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import type { Fixed } from "../util/types.js";
-import type { Before, Guards, InOrderAmongThemselves, NeedsOf, TellsOf } from "./chain.js";
+import type { Resolved } from "../util/types.js";
+import type { Before, Guards, InOrder, InOrderAmongThemselves, Without } from "./chain.js";
 import type { MappedBy } from "./failure.js";
 import type { AnyGuard } from "./guard.js";
+import type { ChildOf, DeclaredBy, NeedsOf } from "./inferred.js";
+import type { Layer } from "./layer.js";
 import type { AnyRoute } from "./route.js";
-import type { Layer } from "./settings.js";
 
 /** A route, or a router of them. */
 export type Tree = AnyRoute | AnyRouter;
 
 export type Children = readonly Tree[] | { readonly [name: string]: Tree };
-export type ChildOf<Routes> = Routes extends readonly unknown[] ? Routes[number] : Routes[keyof Routes];
 
 interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
   /** Goes before each child's path. It may hold parameters. */
@@ -30,14 +30,19 @@ interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
 }
 
 /** A router with its types erased. */
-export interface AnyRouter extends RouterFields<string, Children, readonly AnyGuard[], AnyErrorKind, ErrorMapper> {}
+export interface AnyRouter extends RouterFields<string, Children, readonly AnyGuard[], AnyErrorKind, ErrorMapper> {
+  /** Its scope's guards, which run before `guards`. */
+  readonly scope?: readonly AnyGuard[];
+  /** The router of contracts that it was made from. */
+  readonly implements?: object;
+}
 
-/** A finished router: what it `Needs` from `compile`'s context, and the errors that it `Tells` of for all its routes. */
-export interface Router<in Needs, Prefix extends string, Routes extends Children, Tells> extends AnyRouter {
+/** A finished router: what it `Needs` from `compile`'s context, and the errors that it has `Declared` for all its routes. */
+export interface Router<in Needs, Prefix extends string, Routes extends Children, Declared> extends AnyRouter {
   readonly prefix: Prefix;
   readonly routes: Routes;
   /** Types only. */
-  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly tells: Tells };
+  readonly "~"?: { readonly needs: (ctx: Needs) => void; readonly tells: Declared };
 }
 
 /** What a route or a router needs from the context. A bare router literal needs what its children do. */
@@ -53,6 +58,25 @@ type Finished<T> = T extends unknown
       : never
   : never;
 
+/** Defines a router behind the guards of a scope, which has `Deps` from `compile` and has made `Ctx` of them. */
+export type DefineRouter<Deps, Ctx, Declared> = <
+  const Routes extends Children,
+  const Prefix extends string = "",
+  const G extends Guards<Ctx> = readonly [],
+  Kind extends AnyErrorKind = never,
+  Mapper extends ErrorMapper = never,
+>(
+  definition: RouterFields<Prefix, Routes, InOrder<Ctx, G>, Kind, Mapper>,
+) => Router<
+  NeedsBehind<Deps, Ctx, Before<G, TreeNeeds<ChildOf<Routes>>>>,
+  Resolved<Prefix>,
+  Routes,
+  Declared | DeclaredBy<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
+>;
+
+/** What `compile` has to give for a scope, and for what `Needs` more than that scope's `Ctx`. */
+export type NeedsBehind<Deps, Ctx, Needs> = [Ctx] extends [Needs] ? Deps : Deps & Without<Needs, Ctx>;
+
 /**
  * Groups routes and routers under a prefix, with guards, middleware and settings for them all.
  * @example router({ prefix: "/users", routes: { getUser, createUser } })
@@ -67,9 +91,9 @@ export function router<
   definition: RouterFields<Prefix, Routes, InOrderAmongThemselves<G>, Kind, Mapper>,
 ): Router<
   Before<G, TreeNeeds<ChildOf<Routes>>>,
-  Fixed<Prefix>,
+  Resolved<Prefix>,
   Routes,
-  TellsOf<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
+  DeclaredBy<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
 >;
 export function router(definition: { readonly prefix?: string }): unknown {
   return { ...definition, prefix: definition.prefix ?? "" };

@@ -1,30 +1,77 @@
-import type { AddsOf, NeedsOf, Placed, TellsOf } from "./chain.js";
+import { z } from "zod";
+import type { Parsed, Schema, Sent } from "../schema/types.js";
+import type { InferOnly } from "../util/types.js";
+import type { AddsOf, Placed } from "./chain.js";
+import type { ContractTree } from "./contract.js";
 import type { AnyGuard, DefineGuard, DefineProvider, Guard } from "./guard.js";
-import type { AnyRoute, DefineRoute } from "./route.js";
+import { implement, type Scoped } from "./implement.js";
+import type { Implement } from "./implementation.js";
+import type { DeclaredBy, NeedsOf } from "./inferred.js";
+import type { PathParams, WithoutEndSlash } from "./path.js";
+import { type AnyPlace, type CheckParams, type ParamsAt, type Place, pathAt, type Root } from "./place.js";
+import type { AnyRoute, DefineRoute, ScopeTypes } from "./route.js";
+import type { AnyRouter, DefineRouter } from "./router.js";
 
-/** Defines routes, guards and providers that share a context. `Deps` comes from `compile`, and guards make `Ctx` of it. */
-export interface Scope<Deps, Ctx, Tells> {
+/**
+ * Defines routes, guards and providers that share a context. `Deps` comes from `compile`, and guards make `Ctx` of it.
+ * `Declared` holds those guards' errors, and `At` the prefix that the routes lie under.
+ */
+export interface Scope<Deps, Ctx, Declared, At extends AnyPlace = Root> {
   /** A new scope, whose routes run this guard or provider wherever they are mounted. */
   readonly use: <G extends AnyGuard>(
     // While `G` is still unknown, the first branch lets a guard that is written in place infer its `ctx`.
     guard: [G] extends [never] ? Guard<Ctx> : Placed<Ctx, NeedsOf<G>, AddsOf<G>, G>,
-  ) => Scope<Deps, Ctx & AddsOf<G>, Tells | TellsOf<G>>;
+  ) => Scope<Deps, Ctx & AddsOf<G>, Declared | DeclaredBy<G>, At>;
+  /**
+   * A new scope, whose routes lie under a prefix. Its handlers, guards and providers get the prefix's parameters.
+   * @example const org = authed.at("/orgs/:orgId", z.object({ orgId: z.int() }));
+   */
+  readonly at: <const Path extends string, Params extends Schema<object> = Schema<PathParams<Path>, PathParams<Path>>>(
+    prefix: Path,
+    params?: CheckParams<Path, Params>["type"] | InferOnly<Path, Params>,
+  ) => Scope<
+    Deps,
+    Ctx,
+    Declared,
+    Place<
+      `${At["path"]}${WithoutEndSlash<Path>}`,
+      ParamsAt<At["params"], Parsed<Params>>,
+      ParamsAt<At["sent"], Sent<Params>>
+    >
+  >;
   /** Defines a route. */
-  readonly route: DefineRoute<Deps, Ctx, Tells>;
-  /** Defines a guard that can read this scope's `ctx`. */
-  readonly guard: DefineGuard<Ctx>;
-  /** Defines a provider that can read this scope's `ctx`. */
-  readonly provider: DefineProvider<Ctx>;
+  readonly route: DefineRoute<Deps, Ctx, Declared, At>;
+  /** Defines a router with this scope's guards on everything inside. It adds no prefix but the one that it is given. */
+  readonly router: DefineRouter<Deps, Ctx, Declared>;
+  /**
+   * Makes a route of a contract and its handler, or a router of a router of contracts and a record of handlers.
+   * @example authed.implement(tasksApi, { getTask: ({ params, ctx }) => ctx.tasks.find(params.id), addTask })
+   */
+  readonly implement: Implement<Deps, Ctx, Declared, At>;
+  /** Defines a guard that can read this scope's `ctx`, and its prefix's parameters. */
+  readonly guard: DefineGuard<Ctx, At>;
+  /** Defines a provider that can read this scope's `ctx`, and its prefix's parameters. */
+  readonly provider: DefineProvider<Ctx, At>;
+  /** Types only. */
+  readonly "~"?: ScopeTypes<Ctx, Declared, At>;
 }
 
-/** At run time a scope is only its guards. */
-function scopeOf(guards: readonly AnyGuard[]): unknown {
+function scopeOf(scoped: Scoped): unknown {
+  const { guards, at } = scoped;
+  const guarded = <T extends AnyRoute | AnyRouter>(tree: T): T =>
+    guards.length > 0 ? { ...tree, scope: [...guards, ...(tree.scope ?? [])] } : tree;
+  // A guard's input is filled in only if it has a schema, so one that has none for its parameters gets an empty one.
+  const placed = (guard: AnyGuard): AnyGuard =>
+    at.length > 0 ? { ...guard, at, params: guard.params ?? z.object({}) } : guard;
   return {
-    use: (guard: AnyGuard) => scopeOf([...guards, guard]),
+    use: (guard: AnyGuard) => scopeOf({ guards: [...guards, guard], at }),
+    at: (path: string, params?: Schema) => scopeOf({ guards, at: [...at, { path, params }] }),
     route: (route: AnyRoute): AnyRoute =>
-      guards.length > 0 ? { ...route, scope: [...guards, ...(route.scope ?? [])] } : route,
-    guard: (guard: AnyGuard): AnyGuard => guard,
-    provider: (provider: AnyGuard): AnyGuard => ({ ...provider, wraps: true }),
+      guarded(at.length > 0 ? { ...route, path: pathAt(at, route.path), at: [...at, ...(route.at ?? [])] } : route),
+    router: (router: AnyRouter): AnyRouter => guarded({ ...router, prefix: router.prefix ?? "" }),
+    implement: (contracts: ContractTree, handlers: unknown) => implement(contracts, handlers, scoped),
+    guard: placed,
+    provider: (provider: AnyGuard): AnyGuard => ({ ...placed(provider), wraps: true }),
   };
 }
 
@@ -35,7 +82,7 @@ function scopeOf(guards: readonly AnyGuard[]): unknown {
  * const authed = base.use(bearer(verify));
  */
 export function scope<Deps extends object = object>(): Scope<Deps, Deps, never> {
-  return scopeOf([]) as Scope<Deps, Deps, never>;
+  return scopeOf({ guards: [], at: [] }) as Scope<Deps, Deps, never>;
 }
 
 const empty = scope();

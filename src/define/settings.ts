@@ -1,5 +1,3 @@
-import type { RequestHandler } from "express";
-
 /** A number of bytes, or text such as `"5mb"`. Units are powers of 1,024. */
 export type Size = number | `${number}${"" | " "}${SizeUnit | Uppercase<SizeUnit> | "KiB" | "MiB" | "GiB"}`;
 type SizeUnit = "b" | "kb" | "mb" | "gb" | "kib" | "mib" | "gib";
@@ -44,16 +42,3 @@ export interface Settings {
 export interface RouteMeta {}
 
 export type Meta = [keyof RouteMeta] extends [never] ? Readonly<Record<string, unknown>> : Readonly<Partial<RouteMeta>>;
-
-/** Plain Express middleware. A list stands for its members. */
-export type Middleware = RequestHandler | readonly RequestHandler[];
-
-/** What a route, a router and `compile` all take, beside their guards and errors. */
-export interface Layer extends Settings {
-  /** Express middleware that runs before the guards, and for CORS preflights. */
-  readonly before?: readonly Middleware[];
-  /** Express middleware that runs after the guards, before the body is read, unless a guard or provider has read it. */
-  readonly middleware?: readonly Middleware[];
-  /** Free data for guards. A route's keys override its routers'. */
-  readonly meta?: Meta;
-}

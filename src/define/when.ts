@@ -10,10 +10,10 @@ const skip: RequestHandler = (_req, _res, next) => next();
  * @example guards: [when(config.requireLogin, login)]
  */
 export function when(enabled: boolean, middleware: RequestHandler): RequestHandler;
-export function when<Needs, Adds, Tells>(
+export function when<Needs, Adds, Declared>(
   enabled: boolean,
-  guard: Guard<Needs, Adds, Tells>,
-): Guard<Needs, unknown extends Adds ? unknown : Partial<Adds>, Tells>;
+  guard: Guard<Needs, Adds, Declared>,
+): Guard<Needs, unknown extends Adds ? unknown : Partial<Adds>, Declared>;
 export function when(enabled: boolean, subject: AnyGuard | RequestHandler): AnyGuard | RequestHandler {
   // An unset variable must not switch a guard off, nor the text "false" switch one on.
   if (typeof enabled !== "boolean") throw new TypeError(`when() takes true or false first, not ${describe(enabled)}`);

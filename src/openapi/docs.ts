@@ -1,5 +1,6 @@
 import type { RequestHandler } from "express";
 import { compile } from "../compile/compile.js";
+import type { ContractTree } from "../define/contract.js";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import { reply } from "../define/reply.js";
 import type { AnyRoute } from "../define/route.js";
@@ -7,7 +8,7 @@ import type { Router, Tree } from "../define/router.js";
 import { NotFound } from "../errors/standard.js";
 import { Input } from "../request/exchange.js";
 import { fail } from "../result/result.js";
-import { buildTable } from "../table/table.js";
+import { describeTable } from "../table/table.js";
 import { DOCS_OPTIONS, documentOf, type OpenApiDocument, type OpenApiOptions } from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";
 import { asServed } from "./served.js";
@@ -42,10 +43,10 @@ function pageRoutes(title: string): AnyRoute[] {
  * @example serve(router({ routes: [api, docs(api, { info })] }), options);
  */
 export function docs(
-  tree: Tree,
+  tree: Tree | ContractTree,
   options: DocsOptions = {},
 ): Router<unknown, "", readonly AnyRoute[], never> & RequestHandler {
-  const { rows } = buildTable(tree, options, DOCS_OPTIONS);
+  const { rows } = describeTable(tree, options, DOCS_OPTIONS);
   const own = documentOf(rows, options);
   // A route's `info` stands for one place at which these docs are served.
   const documents = new WeakMap<RouteInfo, OpenApiDocument>();

@@ -1,8 +1,9 @@
+import type { ContractTree } from "../define/contract.js";
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import type { Row } from "../table/row.js";
 import { flag, listOf, type Rules, rule } from "../table/rules.js";
-import { buildTable } from "../table/table.js";
+import { describeTable } from "../table/table.js";
 import { type Bag, isObject } from "../util/values.js";
 import { type Placement, place } from "./paths.js";
 import { parametersOf, requestBodyOf } from "./request.js";
@@ -90,10 +91,10 @@ export function documentOf(rows: readonly Row[], options: OpenApiOptions): OpenA
 }
 
 /**
- * Describes a tree as an OpenAPI 3.1 document, with every status that each route can answer.
+ * Describes a tree of routes or of contracts as an OpenAPI 3.1 document, with every status that each route can answer.
  * The same tree always gives the same document.
  * @example openapi(api, { info: { title: "Notes", version: "1.0.0" } })
  */
-export function openapi(tree: Tree, options: OpenApiOptions = {}): OpenApiDocument {
-  return documentOf(buildTable(tree, options, OPENAPI_OPTIONS).rows, options);
+export function openapi(tree: Tree | ContractTree, options: OpenApiOptions = {}): OpenApiDocument {
+  return documentOf(describeTable(tree, options, OPENAPI_OPTIONS).rows, options);
 }

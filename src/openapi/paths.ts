@@ -26,6 +26,11 @@ function rankOf({ method }: Row, parts: readonly Part[]): number {
   return (parts.some(({ type }) => type === "wildcard") ? 2 : 0) + (method === "ALL" ? 1 : 0);
 }
 
+/** What stays the same when a route is mounted twice, or spread to another path. A contract has no handler. */
+function originOf({ route }: Row): object {
+  return route.implements ?? route.handler ?? route;
+}
+
 function checkOwnIds(rows: readonly Row[]): Map<string, Row> {
   const owners = new Map<string, Row>();
   const problems: DefinitionProblem[] = [];
@@ -35,7 +40,7 @@ function checkOwnIds(rows: readonly Row[]): Map<string, Row> {
     const owner = owners.get(operationId) ?? row;
     owners.set(operationId, owner);
     // One route under several parents keeps its id for the first, and is numbered for the rest.
-    if (owner.route.handler === row.route.handler) continue;
+    if (originOf(owner) === originOf(row)) continue;
     const found = `${labelOf(owner)} also has the operationId "${operationId}".`;
     reporter(problems, labelOf(row))("duplicate_operation_id", found, "Give each route its own, or leave it out.");
   }

@@ -5,7 +5,7 @@ import { MEDIA_TYPES } from "../input/media-type.js";
 import { type Field, fieldsOf, isOptional, takes, takesObjects } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
-import type { Row } from "../table/row.js";
+import { prefixesOf, type Row } from "../table/row.js";
 import type { Bag } from "../util/values.js";
 import type { Schemas } from "./schemas.js";
 import { isCredential } from "./security.js";
@@ -44,7 +44,7 @@ export interface PathSlot {
   readonly wildcard: boolean;
 }
 
-function pathParameter({ name, alias, wildcard }: PathSlot, { route, guards }: Row, schemas: Schemas): Bag {
+function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: Schemas): Bag {
   const place = { name: alias, in: "path", required: true };
   if (wildcard) {
     return described(
@@ -52,7 +52,9 @@ function pathParameter({ name, alias, wildcard }: PathSlot, { route, guards }: R
       { ...place, description: "The rest of the path. It may hold slashes.", "x-wildcard": true },
     );
   }
-  const field = [route, ...guards].map(({ params }) => params && fieldsOf(params)?.named.get(name)).find(Boolean);
+  const field = [row.route, ...prefixesOf(row), ...row.guards]
+    .map(({ params }) => params && fieldsOf(params)?.named.get(name))
+    .find(Boolean);
   return described(field ? schemas.use(schemaOf(field), "input") : { type: "string" }, place);
 }
 

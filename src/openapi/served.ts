@@ -5,8 +5,11 @@ import type { Row } from "../table/row.js";
  * Where it serves them several times, the place under `preferred` is taken.
  */
 export function asServed(own: readonly Row[], served: readonly Row[], preferred: string): Row[] | undefined {
-  const places = new Map<Row["route"], Row[]>();
-  for (const row of served) places.set(row.route, [...(places.get(row.route) ?? []), row]);
+  const places = new Map<object, Row[]>();
+  for (const row of served) {
+    // A contract is served as the route that implements it.
+    for (const key of [row.route, row.route.implements]) if (key) places.set(key, [...(places.get(key) ?? []), row]);
+  }
   const tail = ({ path }: Row): string => (path === "/" ? "" : path);
   const [first] = own;
   const prefixes = first

@@ -1,18 +1,21 @@
 // Reads the locations that a route or a guard has schemas for, and checks them all.
 
+import type { Prefix } from "../define/place.js";
 import { type Issue, LOCATIONS, type Location } from "../errors/refusals.js";
 import { headerReader, readCookies } from "../input/headers.js";
 import type { Raw } from "../input/raw.js";
+import { ok } from "../result/result.js";
 import { type Fields, fieldsOf } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
 import { jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
+import { ownParams } from "../table/path.js";
 import type { Row } from "../table/row.js";
-import type { Awaitable } from "../util/awaitable.js";
-import { isPlainObject } from "../util/values.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
+import { type Bag, isPlainObject } from "../util/values.js";
 import type { Exchange, Input } from "./exchange.js";
 
-export type Schemas = { readonly [L in Location]?: Schema | undefined };
+export type Schemas = { readonly [L in Location]?: Schema | undefined } & { readonly at?: readonly Prefix[] };
 
 /** Fills in `input`, and gives the issues if there are any. */
 export type Validate = (exchange: Exchange, input: Input) => Awaitable<Issue[] | undefined>;
@@ -26,7 +29,9 @@ interface Check {
 
 /** Every key that any of these routes and guards reads from a location. */
 export function keysRead(readers: readonly Schemas[], location: Location): Set<string> {
-  const schemas = readers.flatMap((reader) => reader[location] ?? []);
+  const schemas = readers
+    .flatMap((reader) => [reader, ...(reader.at ?? [])])
+    .flatMap((one: Schemas) => one[location] ?? []);
   return new Set(schemas.flatMap((schema) => [...(fieldsOf(schema)?.named.keys() ?? [])]));
 }
 
@@ -46,14 +51,31 @@ function withoutOthers(read: Check["read"], fields: Fields | undefined, keys: It
   };
 }
 
-function readerFor(location: Location, fields: Fields | undefined, row: Row): Check["read"] {
+function namesIn(prefixes: readonly Prefix[] = []): string[] {
+  return prefixes.flatMap(({ path }) => ownParams(path).map(({ name }) => name));
+}
+
+function onlyParams(keeps: (name: string) => boolean): Check["read"] {
+  return (exchange) => ({
+    value: Object.fromEntries(Object.entries(exchange.match.params).filter(([name]) => keeps(name))),
+    source: "text",
+    problems: undecodable(exchange)?.filter(({ path }) => keeps(String(path[0]))),
+  });
+}
+
+function readerFor(location: Location, fields: Fields | undefined, row: Row, at: Schemas["at"]): Check["read"] {
   switch (location) {
-    case "params":
+    case "params": {
+      // A loose schema must not give the text of a parameter that its prefix has parsed.
+      const parsed = namesIn(at).filter((name) => !fields?.named.has(name));
       return withoutOthers(
-        (exchange) => ({ value: exchange.match.params, source: "text", problems: undecodable(exchange) }),
+        parsed.length > 0
+          ? onlyParams((name) => !parsed.includes(name))
+          : (exchange) => ({ value: exchange.match.params, source: "text", problems: undecodable(exchange) }),
         fields,
         row.parsed.params.map(({ name }) => name),
       );
+    }
     case "query": {
       const keys = keysRead([row.route, ...row.guards], "query");
       return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
@@ -78,7 +100,11 @@ function concerns({ path }: SchemaIssue, { open, strict, named }: Fields): boole
 }
 
 /** What could not be read matters only under a key that the schema keeps. It replaces zod's issues for that key. */
-function issuesOf({ location, fields }: Check, { problems }: Raw, parsed: Parsed): Issue[] | undefined {
+function issuesOf(
+  { location, fields }: Pick<Check, "location" | "fields">,
+  { problems }: Raw,
+  parsed: Parsed,
+): Issue[] | undefined {
   if (parsed.success && !problems?.length) return undefined;
   const unread = problems?.filter((problem) => !fields || concerns(problem, fields)) ?? [];
   const keys = new Set(unread.map(({ path }) => path[0]));
@@ -90,13 +116,62 @@ function merge(first: Issue[] | undefined, second: Issue[] | undefined): Issue[]
   return first && second ? [...first, ...second] : (first ?? second);
 }
 
+interface PrefixParams {
+  readonly params: Bag;
+  readonly issues: Issue[] | undefined;
+}
+
+/** Guards and the handler share a prefix's parameters, so its schema runs once for each request. */
+const PARSED_PREFIXES = new WeakMap<Exchange, Map<Prefix, Awaitable<PrefixParams>>>();
+
+function prefixParser(prefix: Prefix): (exchange: Exchange) => Awaitable<PrefixParams> {
+  const names = namesIn([prefix]);
+  const read = onlyParams((name) => names.includes(name));
+  const parse: Parser = prefix.params ? textParser(prefix.params) : ok;
+  const parseOnce = (raw: Raw): Awaitable<PrefixParams> =>
+    andThen(parse(raw.value), (parsed) => ({
+      params: parsed.data as Bag,
+      issues: issuesOf({ location: "params", fields: undefined }, raw, parsed),
+    }));
+  return (exchange) => {
+    const known = PARSED_PREFIXES.get(exchange) ?? new Map<Prefix, Awaitable<PrefixParams>>();
+    const parsed = known.get(prefix) ?? parseOnce(read(exchange));
+    PARSED_PREFIXES.set(exchange, known.set(prefix, parsed));
+    return parsed;
+  };
+}
+
+/** Joins a prefix's parameters to those that `inner` gives, which win where both have a name. */
+function underPrefix(inner: Validate, prefix: Prefix): Validate {
+  const parse = prefixParser(prefix);
+  return (exchange, input) =>
+    andThen(parse(exchange), ({ params, issues }) =>
+      andThen(inner(exchange, input), (own) => {
+        if (isPlainObject(input.params)) input.params = { ...params, ...input.params };
+        return merge(issues, own);
+      }),
+    );
+}
+
 export function validator(schemas: Schemas, row: Row): Validate {
+  const validate = ownValidator(schemas, row);
+  if (!schemas.at) return validate;
+  const parsed = namesIn(schemas.at);
+  const readRest = onlyParams((name) => !parsed.includes(name));
+  const withRest: Validate = (exchange, input) => {
+    input.params = readRest(exchange).value;
+    return validate(exchange, input);
+  };
+  return schemas.at.reduceRight(underPrefix, schemas.params ? validate : withRest);
+}
+
+function ownValidator(schemas: Schemas, row: Row): Validate {
   const checks = LOCATIONS.flatMap((location): Check[] => {
     const schema = schemas[location];
     if (!schema) return [];
     const fields = fieldsOf(schema);
     const parsers = { text: textParser(schema), json: jsonParser(schema) };
-    return [{ location, fields, parsers, read: readerFor(location, fields, row) }];
+    return [{ location, fields, parsers, read: readerFor(location, fields, row, schemas.at) }];
   });
 
   const validateFrom = (exchange: Exchange, input: Input, from: number, earlier?: Issue[]): ReturnType<Validate> => {
@@ -119,8 +194,9 @@ export function validator(schemas: Schemas, row: Row): Validate {
   return (exchange, input) => validateFrom(exchange, input, 0);
 }
 
-/** The issues of path parameters that could not be decoded, and that the route's schema does not report itself. */
+/** The issues of path parameters that could not be decoded, and that no schema of the route or its scope reports. */
 export function strayParamIssues(exchange: Exchange, fields: Fields | undefined): Issue[] {
   const stray = undecodable(exchange)?.filter((problem) => !fields || !concerns(problem, fields)) ?? [];
-  return stray.map((issue) => ({ in: "params", ...issue }));
+  const reported = namesIn(exchange.plan.row.route.at);
+  return stray.filter(({ path }) => !reported.includes(String(path[0]))).map((issue) => ({ in: "params", ...issue }));
 }

@@ -7,6 +7,7 @@ export const PROBLEM_CODES = [
   "express4_path",
   "duplicate_route",
   "router_cycle",
+  "missing_handler",
   "duplicate_param",
   "param_missing_from_schema",
   "param_not_in_path",

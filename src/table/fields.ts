@@ -53,6 +53,8 @@ export const middleware: Rule = (value, name, report) => {
   }
 };
 
+const prefixes = listOf(shape({ path: text, params: schema }, ["path"]));
+
 const guardFields = shape(
   {
     run: func,
@@ -68,6 +70,7 @@ const guardFields = shape(
     wraps: flag,
     bodyFirst: flag,
     disabled: flag,
+    at: prefixes,
   },
   ["run"],
 );
@@ -124,36 +127,40 @@ const method = rule(
   (value) => value === "ALL" || METHODS.some((known) => known === value),
 );
 
-export const routeFields: Rule = shape(
-  {
-    method,
-    path: text,
-    handler: func,
-    params: schema,
-    query: schema,
-    headers: schema,
-    cookies: schema,
-    body: schema,
-    response,
-    status,
-    responses,
-    ...LAYER,
-    scope: listOf(guard),
-    summary: text,
-    description: text,
-    tags: listOf(text),
-    operationId: text,
-    deprecated: flag,
-    hidden: flag,
-  },
-  ["method", "path", "handler"],
-);
+const ROUTE: Rules = {
+  method,
+  path: text,
+  handler: func,
+  params: schema,
+  query: schema,
+  headers: schema,
+  cookies: schema,
+  body: schema,
+  response,
+  status,
+  responses,
+  ...LAYER,
+  scope: listOf(guard),
+  summary: text,
+  description: text,
+  tags: listOf(text),
+  operationId: text,
+  deprecated: flag,
+  hidden: flag,
+  at: prefixes,
+  implements: object,
+  isContract: flag,
+};
+
+export const routeFields: Rule = shape(ROUTE, ["method", "path", "handler"]);
+export const contractFields: Rule = shape(ROUTE, ["method", "path"]);
 
 const routes = rule("a record or a list of routes and routers", (value) => isObject(value) || Array.isArray(value));
 
-export const routerFields: Rule = shape({ prefix: text, routes, ...LAYER, tags: listOf(text), hidden: flag }, [
-  "routes",
-]);
+export const routerFields: Rule = shape(
+  { prefix: text, routes, ...LAYER, tags: listOf(text), hidden: flag, scope: listOf(guard), implements: object },
+  ["routes"],
+);
 
 const formatSchema = rule("a zod schema, or a function that gives one", (v) => isSchema(v) || typeof v === "function");
 

@@ -1,8 +1,9 @@
+import type { ContractTree } from "../define/contract.js";
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { unique } from "../util/values.js";
 import { guardName, type Row } from "./row.js";
-import { buildTable } from "./table.js";
+import { describeTable } from "./table.js";
 
 /** One line of the route table. */
 export interface ListedRoute {
@@ -20,6 +21,6 @@ export function listed({ method, path, guards, errors }: Row): ListedRoute {
 }
 
 /** The flat table of a tree's routes, in the order of declaration. Throws a `DefinitionError` as `compile` would. */
-export function listRoutes(tree: Tree, options?: CompileOptions): ListedRoute[] {
-  return buildTable(tree, options).rows.map(listed);
+export function listRoutes(tree: Tree | ContractTree, options?: CompileOptions): ListedRoute[] {
+  return describeTable(tree, options).rows.map(listed);
 }

@@ -17,12 +17,6 @@ export interface ParsedPath {
   readonly params: readonly PathParam[];
 }
 
-/** A child's `/` is its router's own path. */
-export function joinPaths(prefix: string, path: string): string {
-  const base = prefix.replace(/\/+$/, "");
-  return (path === "/" ? base : base + path) || "/";
-}
-
 /** Clients percent-encode these, so that is how they have to be matched. */
 function encodeUnsafe(text: string): string {
   return text.replace(/[^\x21-\x7e]+/g, encodeURIComponent);

@@ -1,5 +1,6 @@
 import type { RequestHandler } from "express";
 import type { AnyGuard } from "../define/guard.js";
+import type { Prefix } from "../define/place.js";
 import type { AnyRoute } from "../define/route.js";
 import type { AnyRouter } from "../define/router.js";
 import type { BodyType, Meta, Settings } from "../define/settings.js";
@@ -60,7 +61,7 @@ export const NOTHING_GATHERED: Gathered = {
   parseQuery: undefined,
 };
 
-type AnyLayer = Omit<AnyRouter, "routes" | "prefix"> & Pick<AnyRoute, "scope">;
+type AnyLayer = Omit<AnyRouter, "routes" | "prefix">;
 
 /** Adds one layer, from the outside in. */
 export function gather(outer: Gathered, layer: AnyLayer): Gathered {
@@ -109,6 +110,11 @@ export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "p
     accepts: gathered.accepts ?? usualBodyTypes(route),
     responses: declaredResponses(route),
   };
+}
+
+/** The prefixes from `scope.at` whose parameters a route or its guards read. */
+export function prefixesOf({ route, guards }: Row): Prefix[] {
+  return unique([route, ...guards].flatMap(({ at }) => at ?? []));
 }
 
 export function labelOf({ method, path }: { readonly method: string; readonly path: string }): string {

@@ -1,13 +1,15 @@
+import { type ContractTree, isContract } from "../define/contract.js";
 import type { AnyGuard } from "../define/guard.js";
 import type { CompileOptions } from "../define/options.js";
+import { joinPaths } from "../define/path.js";
 import type { AnyRoute } from "../define/route.js";
 import type { AnyRouter, Tree } from "../define/router.js";
 import { describe, isObject } from "../util/values.js";
-import { checkRoute } from "./check-route.js";
+import { checkPlacedRoute } from "./check-place.js";
 import { checkDuplicates, checkErrorCodes } from "./check-table.js";
 import { checkZod } from "./check-zod.js";
-import { COMPILE_OPTIONS, routeFields, routerFields } from "./fields.js";
-import { checkPath, joinPaths, ownParams, parsePath } from "./path.js";
+import { COMPILE_OPTIONS, contractFields, routeFields, routerFields } from "./fields.js";
+import { checkPath, parsePath } from "./path.js";
 import { type DefinitionProblem, refuse, reporter } from "./problems.js";
 import { type Gathered, gather, guardName, labelOf, NOTHING_GATHERED, type Row, toRow } from "./row.js";
 import { passes, type Rules, shape } from "./rules.js";
@@ -31,6 +33,15 @@ interface Place {
  * `moreOptions` describes the options that the caller takes beyond `compile`'s.
  */
 export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
+  return tableOf(tree, options, moreOptions, false);
+}
+
+/** As `buildTable`, for a tree that is only described. It may hold contracts, whose rows' routes have no handler. */
+export function describeTable(tree: Tree | ContractTree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
+  return tableOf(tree as Tree, options, moreOptions, true);
+}
+
+function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesContracts: boolean): Table {
   checkZod();
   const rows: Row[] = [];
   const problems: DefinitionProblem[] = [];
@@ -41,14 +52,22 @@ export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions
     const path = joinPaths(prefix, String(route.path));
     const label = labelOf({ method: String(route.method), path });
     const report = reporter(problems, label);
-    const usable = passes(routeFields, route, report);
+    const lacksHandler = isContract(route) && route.handler === undefined;
+    if (lacksHandler && !takesContracts) {
+      report(
+        "missing_handler",
+        "This contract has no handler.",
+        "Serve what scope.implement(contracts, handlers) gives.",
+      );
+    }
+    const usable = passes(lacksHandler ? contractFields : routeFields, route, report);
     if (typeof route.path !== "string" || !checkPath(route.path, report) || !usable || !sound) return;
     const all = gather(gathered, route);
     for (const guard of all.guards.filter((guard) => guard.disabled)) {
       disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
     }
     const row = toRow(all, { route, path, key, parsed: parsePath(path, options?.strict ?? false) });
-    checkRoute(row, ownParams(route.path), report, reporter(warnings, label));
+    checkPlacedRoute(row, report, reporter(warnings, label));
     rows.push(row);
   };
 

@@ -12,6 +12,9 @@ function marked(file) {
     });
 }
 
+/** A wrong event, and a mistake in a handler that is annotated with `Handler`, have no sentence of ours. */
+const COMPILERS_OWN = ["tock", `Type '"conflict"' is not assignable`];
+
 describe.each([
   ["5.9", "typescript"],
   ["7", "typescript-7"],
@@ -23,7 +26,9 @@ describe.each([
       .split(/\n(?=\S)/)
       .filter((text) => text.trim())
       .map((text) => ({ place: text.replace(/^(.*?)\((\d+),.*/s, "$1:$2"), text: text.trim() }));
-    const expected = ["test/types/mistakes.ts", "test/types/client-mistakes.ts"].flatMap(marked);
+    const expected = ["mistakes", "client-mistakes", "abstraction-mistakes"].flatMap((name) =>
+      marked(`test/types/${name}.ts`),
+    );
 
     expect(errors.filter(({ place }) => !expected.some((mistake) => mistake.place === place))).toEqual([]);
     for (const { place, words } of expected) {
@@ -35,6 +40,7 @@ describe.each([
         )
         .toEqual([expect.stringContaining(words)]);
       expect.soft(found[0]?.text.split("\n").length, place).toBeLessThanOrEqual(9);
+      if (!COMPILERS_OWN.includes(words)) expect.soft(found[0]?.text.length, place).toBeLessThan(800);
     }
   });
 });

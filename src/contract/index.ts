@@ -1,0 +1,5 @@
+export { type Content, content } from "../define/content.js";
+export { type Contract, type ContractRouter, contract, contractRouter as router } from "../define/contract.js";
+export type { Answer } from "../define/response.js";
+export { type ApiError, defineError, type ErrorKind, type ErrorOf, type SentAs } from "../errors/kind.js";
+export * from "../errors/standard.js";

@@ -1,0 +1,61 @@
+// The fields that a route and a contract share. Browsers' code imports this.
+import type { SomeSchema } from "../schema/types.js";
+import type { InferOnly } from "../util/types.js";
+import type { Content } from "./content.js";
+import type { CheckParams } from "./place.js";
+import type { DetailedResponse } from "./response.js";
+import type { Meta, Settings } from "./settings.js";
+
+/** The fields of a route or a contract that no type depends on. */
+export interface RouteOptions extends Settings {
+  readonly summary?: string;
+  readonly description?: string;
+  /** Added to its routers' tags. */
+  readonly tags?: readonly string[];
+  /** Defaults to the route's key in its router. */
+  readonly operationId?: string;
+  readonly deprecated?: boolean;
+  /** Leaves the route out of OpenAPI. */
+  readonly hidden?: boolean;
+  /** Free data for guards. A route's keys override its routers'. */
+  readonly meta?: Meta;
+}
+
+export type SomeResponse = SomeSchema | Content | DetailedResponse;
+
+/** The compiler infers an object's `Keys` from this. */
+export type Having<Keys extends PropertyKey> = { readonly [K in Keys]?: unknown };
+
+/** The compiler works out a field's type only where that field is given, so the checks are written inside. */
+export interface RouteFields<
+  M,
+  Path,
+  Params extends SomeSchema,
+  Query,
+  Headers,
+  Cookies,
+  Body,
+  Spec,
+  Status,
+  Specs,
+  Kind,
+> extends RouteOptions {
+  readonly method: M;
+  /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. */
+  readonly path: Path;
+  /** Without it, the path's parameters are strings. It may also name those of its routers' prefixes. */
+  readonly params?: CheckParams<Path, Params>["type"] | InferOnly<M, Params>;
+  readonly query?: Query;
+  /** Names match in any case. */
+  readonly headers?: Headers;
+  readonly cookies?: Cookies;
+  readonly body?: M extends "GET" | "HEAD" ? "A GET or HEAD request has no body: use 'query'" : Body;
+  /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers }`. */
+  readonly response?: Spec;
+  /** The status of a success. Default 200, or 204 without data. */
+  readonly status?: Status;
+  /** Several successes by status, in place of `response` and `status`. */
+  readonly responses?: Specs;
+  /** The kinds that the handler may fail with. */
+  readonly errors?: readonly Kind[];
+}

@@ -1,0 +1,26 @@
+// Reads the types that routes, contracts, routers and guards keep in their `"~"` field. Browsers' code imports this.
+import type { Resolved } from "../util/types.js";
+
+/** What must be in `ctx` beforehand. */
+export type NeedsOf<T> = [T] extends [{ readonly "~"?: { readonly needs: (ctx: infer Needs) => void } }]
+  ? Needs
+  : unknown;
+
+/** What callers learn from it: its errors, and the query that a guard reads. */
+export type DeclaredBy<T> = Resolved<
+  T extends { readonly "~"?: { readonly tells: infer Declared } }
+    ? unknown extends Declared
+      ? never
+      : Declared
+    : never
+>;
+
+/** What a route answers with. */
+export type OutputOf<Route> = Route extends { readonly "~"?: { readonly output: infer Output } } ? Output : unknown;
+
+export type ChildOf<Routes> = Routes extends readonly unknown[] ? Routes[number] : Routes[keyof Routes];
+
+/** Tells a client about the query that a guard reads. */
+export interface ReadsQuery<Query> {
+  readonly "~query": Query;
+}

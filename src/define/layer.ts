@@ -1,0 +1,15 @@
+import type { RequestHandler } from "express";
+import type { Meta, Settings } from "./settings.js";
+
+/** Plain Express middleware. A list stands for its members. */
+export type Middleware = RequestHandler | readonly RequestHandler[];
+
+/** What a route, a router and `compile` all take, beside their guards and errors. */
+export interface Layer extends Settings {
+  /** Express middleware that runs before the guards, and for CORS preflights. */
+  readonly before?: readonly Middleware[];
+  /** Express middleware that runs after the guards, before the body is read, unless a guard or provider has read it. */
+  readonly middleware?: readonly Middleware[];
+  /** Free data for guards. A route's keys override its routers'. */
+  readonly meta?: Meta;
+}
