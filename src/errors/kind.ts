@@ -96,9 +96,18 @@ export function defineError<
     "~kind": kind,
     toJSON,
   });
-  const is = (value: unknown): boolean => isApiError(value) && value["~kind"] === kind;
+  const is = (value: unknown): boolean => isApiError(value) && isSameKind(value["~kind"], kind);
   const kind: AnyErrorKind = Object.assign(make, { code, status, defaultMessage: message, details, is });
+  Object.defineProperty(kind, MADE_BY, { value: defineError });
   return kind as ErrorKind<Code, DetailsOf<Details>>;
+}
+
+const MADE_BY = Symbol.for("routeform.defineError");
+
+/** Each copy of the library has a `NotFound` of its own, so across copies kinds without details go by their looks. */
+function isSameKind(a: AnyErrorKind, b: AnyErrorKind): boolean {
+  if (Reflect.get(a, MADE_BY) === Reflect.get(b, MADE_BY)) return a === b;
+  return a.code === b.code && a.status === b.status && !a.details && !b.details;
 }
 
 /** Keeps the cause, and details that have not been stripped, out of any data that an error ends up in. */

@@ -1,4 +1,5 @@
 import { isThenable } from "../util/awaitable.js";
+import { isError, shareAcrossCopies } from "../util/copies.js";
 import { describe, isObject } from "../util/values.js";
 
 /** The outcome of work that went well. */
@@ -43,6 +44,10 @@ export function isResult(value: unknown): value is Result<unknown, unknown> {
 
 /** Carries a failure that is not an `Error` through a `throw`. */
 class ThrownFailure extends Error {
+  static {
+    shareAcrossCopies(ThrownFailure, "routeform.ThrownFailure");
+  }
+
   override readonly name = "ThrownFailure";
 
   constructor(failure: unknown) {
@@ -53,7 +58,7 @@ class ThrownFailure extends Error {
 
 /** The value itself if it is an `Error`, else an `Error` that has it as `cause`. */
 export function toError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new ThrownFailure(thrown);
+  return isError(thrown) ? thrown : new ThrownFailure(thrown);
 }
 
 /** Undoes {@link toError}. */

@@ -1,8 +1,11 @@
 import { readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+// Renamed, because the banner that bundles for Node usually get declares `fileURLToPath` itself.
+import { fileURLToPath as pathOfUrl } from "node:url";
 import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
+import { isError } from "../util/copies.js";
+import { importFile } from "../util/optional.js";
 import { type Bag, isObject, isPlainObject } from "../util/values.js";
 
 /** The options of `discover`. */
@@ -69,7 +72,7 @@ function treesIn(name: string, value: unknown): [string, Tree][] {
 
 /** A module's exports. CommonJS, and TypeScript compiled to it, has them under `default`. */
 export async function exportsOf(file: string): Promise<Bag> {
-  const module: Bag = await import(pathToFileURL(file).href);
+  const module = await importFile(file);
   return isObject(module.default) && !isTree(module.default) ? { ...module, ...module.default } : { ...module };
 }
 
@@ -82,7 +85,7 @@ export async function discover<Needs = unknown>(
   folder: string | URL,
   { pattern, prefix = "" }: DiscoverOptions = {},
 ): Promise<Router<Needs, string, Children, never>> {
-  const root = folder instanceof URL || folder.startsWith("file:") ? fileURLToPath(folder) : resolve(folder);
+  const root = folder instanceof URL || folder.startsWith("file:") ? pathOfUrl(folder) : resolve(folder);
   const nothing = (found: string, cause?: unknown): Error => {
     const fix = 'Check the folder and "pattern", and export each route or router.';
     return definitionError({ code: "no_routes_found", where: "discover", found, fix }, cause);
@@ -95,7 +98,7 @@ export async function discover<Needs = unknown>(
   for (const file of files) {
     if (!MODULE.test(file) || (wanted ? file.search(wanted) === -1 : NOT_ROUTES.test(file))) continue;
     const module = await exportsOf(join(root, file)).catch((cause: unknown) => {
-      throw new Error(`${join(root, file)} cannot be loaded: ${cause instanceof Error ? cause.message : cause}`, {
+      throw new Error(`${join(root, file)} cannot be loaded: ${isError(cause) ? cause.message : cause}`, {
         cause,
       });
     });

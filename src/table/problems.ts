@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from "../util/copies.js";
 import type { PROBLEM_CODES, WARNING_CODES } from "./codes.js";
 
 /** One thing that is wrong with a definition or an option. */
@@ -23,6 +24,10 @@ export function formatProblem({ code, where, found, fix }: DefinitionProblem): s
 
 /** Thrown at start-up, with every problem in the routes and options. */
 export class DefinitionError extends Error {
+  static {
+    shareAcrossCopies(DefinitionError, "routeform.DefinitionError");
+  }
+
   override readonly name = "DefinitionError";
   declare readonly problems: readonly DefinitionProblem[];
 

@@ -1,34 +1,16 @@
 // Installs the package as a user would, outside the checkout. It needs the npm registry.
-import { execFile } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { root } from "../support/process.js";
+import { attempt, run } from "./commands.js";
 
 const work = mkdtempSync(join(tmpdir(), "routeform-package-"));
 afterAll(() => rmSync(work, { recursive: true, force: true }));
 
 const { peerDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-// What `npm run` exports would point the installs below at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)|^NODE_ENV$/.test(name)),
-);
-
-function attempt(cwd, command, ...args) {
-  return new Promise((resolve) => {
-    execFile(command, args, { cwd, env, maxBuffer: 2 ** 26 }, (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? 0, stdout, stderr }),
-    );
-  });
-}
-
-async function run(cwd, command, ...args) {
-  const { code, stdout, stderr } = await attempt(cwd, command, ...args);
-  if (code !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${code}\n${stdout}${stderr}`);
-  return stdout;
-}
 
 /** The checkout's files as they are now, committed or not, in a repository of their own. */
 async function snapshot(folder) {
@@ -123,6 +105,15 @@ describe.each([
     expect(await run(app, process.execPath, file)).toBe("42 2 true\n");
   });
 
+  test("import and require give one copy", async () => {
+    const same = 'import("routeform").then(({ ok }) => console.log(ok === require("routeform").ok))';
+    expect(await run(app, process.execPath, "--input-type=commonjs", "-e", same)).toBe("true\n");
+  });
+
+  test("it serves a route where require cannot load ES modules", async () => {
+    expect(await run(app, process.execPath, "--no-experimental-require-module", "by-require.cjs")).toBe("42 2 true\n");
+  });
+
   test.each(["typescript", "typescript-7"])(
     "a consumer compiles with declarations, and the library's own are checked too (%s)",
     async (compiler) => {
@@ -159,8 +150,8 @@ test("publint is clean", async () => {
   expect(await run(root, "npx", "--no", "--", "publint", "run", tarball, "--strict")).toContain("All good");
 });
 
-test("are-the-types-wrong is clean for an ESM package", async () => {
-  expect(await attempt(root, "npx", "--no", "--", "attw", tarball, "--profile", "esm-only")).toMatchObject({ code: 0 });
+test("are-the-types-wrong is clean in every mode", async () => {
+  expect(await attempt(root, "npx", "--no", "--", "attw", tarball)).toMatchObject({ code: 0 });
 });
 
 test("the library's tests pass on the lowest version of each peer", async () => {
