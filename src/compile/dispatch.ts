@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
 import { write } from "../report/logger.js";
+import { entranceFor } from "../report/tracers.js";
 import { contextsFrom } from "../request/context.js";
 import { Exchange, type Plan, type Step } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
@@ -16,15 +17,34 @@ export type Dispatch = (req: Request, res: Response, next: NextFunction) => bool
 /** URLs that Express's parser does not simply split at the question mark. */
 const UNUSUAL_URL = /^[^/]|[\s#]/;
 
+type Entrance = ReturnType<typeof entranceFor>;
+
+/** A route, with its ways in. */
+interface Target {
+  readonly plan: Plan;
+  readonly entrance: Entrance;
+  readonly preflight: Entrance;
+}
+
+function targetFor(plan: Plan): Target {
+  const through = (method: string, steps: readonly Step[]): Entrance =>
+    entranceFor(method, plan.row.path, (req, _res, next) => {
+      const exchange = stateOf(req).exchange as Exchange;
+      exchange.layerNext = next;
+      return run(exchange, steps);
+    });
+  return { plan, entrance: through(plan.row.method, plan.steps), preflight: through("OPTIONS", plan.preflight) };
+}
+
 function enter(
-  match: Match<Plan>,
-  steps: readonly Step[],
+  match: Match<Target>,
+  entrance: Entrance,
   search: string,
   req: Request,
   res: Response,
   next: NextFunction,
 ): true {
-  const plan = match.target;
+  const { plan } = match.target;
   const { params, route, next: outerNext } = req;
   const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
   const leave = (error?: unknown): void => {
@@ -33,10 +53,11 @@ function enter(
     next(error);
   };
   req.params = (req.baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
-  req.route = plan.expressRoute;
-  const requestId = beginRequest(req, res, plan.reporting);
-  if (plan.reporting.accessLog || plan.reporting.forwardErrors) stateOf(req).route = template;
-  run(new Exchange(plan, match, search, req, res, leave, requestId, template), steps);
+  const exchange = new Exchange(plan, match, search, req, res, leave, beginRequest(req, res, plan.reporting), template);
+  exchange.state.route = template;
+  entrance(req, res, (error?: unknown) => {
+    if (!error || error !== exchange.traced) leave(error);
+  });
   return true;
 }
 
@@ -46,8 +67,9 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
   }
   const compilation = { rows, options };
   const contexts = contextsFrom(options.context);
-  const matcher = new Matcher<Plan>(options);
-  for (const row of rows) matcher.add(row.method, row.parsed, planFor(row, { compilation, reporting, contexts }));
+  const matcher = new Matcher<Target>(options);
+  for (const row of rows)
+    matcher.add(row.method, row.parsed, targetFor(planFor(row, { compilation, reporting, contexts })));
 
   const noteOtherMethods = (req: Request, path: string): string[] => {
     const methods = matcher.methodsFor(path);
@@ -69,11 +91,11 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
       const [anyMethod] = noteOtherMethods(req, path);
       const target = matcher.find(asked.toUpperCase(), path) ?? match ?? matcher.find(anyMethod ?? "", path);
       // A preflight carries no credentials, so only a route without guards may answer one itself.
-      const { row } = match?.target ?? {};
-      const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === target?.target.row);
+      const { row } = match?.target.plan ?? {};
+      const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === target?.target.plan.row);
       if (target && !answersItself) return enter(target, target.target.preflight, search, req, res, next);
     }
-    if (match) return enter(match, match.target.steps, search, req, res, next);
+    if (match) return enter(match, match.target.entrance, search, req, res, next);
     noteOtherMethods(req, path);
     return false;
   };

@@ -31,7 +31,9 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
 
   const failed = (error: unknown, req: Request, res: Response, next: NextFunction): void => {
     const requestId = beginRequest(req, res, reporting);
-    const template = stateOf(req).route;
+    const state = stateOf(req);
+    const template = state.route;
+    if (error !== state.forwarded) state.middlewareError = error;
     answerFailure({ req, res, next, requestId, reporting, mappers, template, credentialHeaders: [] }, error);
   };
 
@@ -52,14 +54,15 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
         next,
       );
     }
+    // An error goes to `failed` by way of `next`, where tracers see it.
     const missing = (error?: unknown): void => {
-      const passed = !error || error === "route" || error === "router";
-      failed(passed ? NotFound({ message: `There is no route for ${method} ${path}` }) : error, req, res, next);
+      if (error && error !== "route" && error !== "router") next(error);
+      else failed(NotFound({ message: `There is no route for ${method} ${path}` }), req, res, next);
     };
     if (notFound)
       detach(
         () => notFound(req, res, missing),
-        (error) => failed(error, req, res, next),
+        (error) => missing(error || new Error("notFound threw without a reason")),
       );
     else missing();
   };

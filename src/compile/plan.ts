@@ -32,6 +32,6 @@ export function planFor(
     credentialHeaders: [...keysRead(row.guards, "headers")].map((name) => name.toLowerCase()),
     steps: behindMiddleware(row.before, guarded),
     preflight: behindMiddleware(row.before, [passOn]),
-    expressRoute: { path, methods: { [method === "ALL" ? "_all" : method.toLowerCase()]: true }, stack: [] },
+    warnedOf: new Set(),
   };
 }

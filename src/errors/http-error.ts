@@ -1,4 +1,6 @@
 import { STATUS_CODES } from "node:http";
+import { isError, shareAcrossCopies } from "../util/copies.js";
+import { isObject, isPlainObject } from "../util/values.js";
 import { type ApiError, defineError, type ErrorOptions, type HeaderValues, isErrorStatus } from "./kind.js";
 import { MalformedBody } from "./refusals.js";
 import * as standard from "./standard.js";
@@ -20,6 +22,10 @@ function codeOf(status: number): string {
  * @example throw new HttpError(409, "That name is taken");
  */
 export class HttpError extends Error {
+  static {
+    shareAcrossCopies(HttpError, "routeform.HttpError");
+  }
+
   readonly status: number;
   /** The same as `status`, for middleware that follows the `http-errors` convention. */
   readonly statusCode: number;
@@ -39,9 +45,10 @@ export class HttpError extends Error {
 }
 
 /** So that `fallback` answers a forwarded error exactly as its router would have. */
-const FORWARDED = new WeakMap<Error, ApiError>();
+const FORWARDED = Symbol.for("routeform.forwarded");
 
-interface Conventional extends Error {
+interface Conventional {
+  readonly [FORWARDED]?: ApiError;
   readonly status?: unknown;
   readonly statusCode?: unknown;
   readonly expose?: unknown;
@@ -54,22 +61,39 @@ interface Conventional extends Error {
  * an HTTP client's error, whose `status` is another server's answer and must not become ours.
  */
 export function fromConvention(error: unknown): ApiError | undefined {
-  if (!(error instanceof Error)) return undefined;
-  const original = FORWARDED.get(error);
+  if (!isError(error)) return undefined;
+  const original = (error as Conventional)[FORWARDED];
   if (original) return original;
-  const { statusCode, status = statusCode, expose, headers, type }: Conventional = error;
+  const { statusCode, status = statusCode, expose, headers, type } = error as Conventional;
   // Express's router marks a path that it cannot decode with a status alone.
-  const exposed = error instanceof URIError && status === 400 ? true : expose;
+  const exposed = error.name === "URIError" && status === 400 ? true : expose;
   if (!isErrorStatus(status) || typeof exposed !== "boolean") return undefined;
   const unreadable = type === "entity.parse.failed" && status === 400;
   const code = error instanceof HttpError ? error.code : unreadable ? MalformedBody.code : codeOf(status);
   return defineError({ code, status, message: exposed ? error.message : titleOf(status) })({ headers });
 }
 
+/** They would describe another body than ours, if the error is an HTTP client's. */
+const FRAMING = /^(content-(type|length|encoding)|transfer-encoding|connection)$/i;
+
+/**
+ * Reads what middleware gave to `next`. There a 4xx `status` alone is a refusal, as it is to Express: many
+ * packages, express-jwt among them, set nothing else. The message is sent only if `expose` says so.
+ */
+export function fromMiddleware(error: unknown): ApiError | undefined {
+  if (!isObject(error)) return undefined;
+  const status = [error.status, error.statusCode].find(isErrorStatus);
+  if (status === undefined || status >= 500) return undefined;
+  const message = error.expose === true && typeof error.message === "string" ? error.message : titleOf(status);
+  const given = isPlainObject(error.headers) ? Object.entries(error.headers as HeaderValues) : [];
+  const headers = Object.fromEntries(given.filter(([name]) => !FRAMING.test(name)));
+  return defineError({ code: codeOf(status), status, message })({ headers });
+}
+
 /** An answer as the `Error` that Express's error middleware expects, with `details` and `issues` beside its status. */
 export function toHttpError(error: ApiError, cause: unknown): HttpError {
   const { status, message, code, headers, details } = error;
   const forwarded = new HttpError(status, message, { code, headers, ...(cause === undefined ? {} : { cause }) });
-  FORWARDED.set(forwarded, error);
+  Object.defineProperty(forwarded, FORWARDED, { value: error });
   return Object.assign(forwarded, { details }, "issues" in error ? { issues: error.issues } : {});
 }

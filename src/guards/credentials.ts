@@ -8,6 +8,7 @@ import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../e
 import { Unauthorized } from "../errors/standard.js";
 import { fail, isResult, ok } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 import { type Bag, describe, isObject } from "../util/values.js";
 
 /** What a verifier may return: additions to `ctx`, `true`, a Result, or anything falsy to refuse. */
@@ -83,7 +84,7 @@ export function credentialGuard(
   const toResult = (verdict: unknown): unknown => {
     if (!verdict) return wrong;
     // A verifier that returns an error where it meant to fail must not let the request in.
-    if (isApiError(verdict) || verdict instanceof Error) return fail(verdict);
+    if (isApiError(verdict) || isError(verdict)) return fail(verdict);
     if (verdict === true || isResult(verdict)) return verdict;
     // Nor must the answer of a service that says no.
     return isObject(verdict) && verdict.success === false ? wrong : ok(verdict);

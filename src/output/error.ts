@@ -26,6 +26,6 @@ export function errorOutput(
     issues,
   };
   const headers = answer.headers && wireHeaders(answer.headers);
-  const body = toJson(notAsync(format.error.body(problem), "The format's error.body"));
-  return { status, headers, data: undefined, type: format.error.contentType ?? JSON_TYPE, body };
+  const json = notAsync(format.error.body(problem), "The format's error.body");
+  return { status, headers, data: undefined, type: format.error.contentType ?? JSON_TYPE, json, body: toJson(json) };
 }

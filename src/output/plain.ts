@@ -1,6 +1,7 @@
 import { isApiError } from "../errors/kind.js";
 import { isResult } from "../result/result.js";
 import { ignore, isThenable } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 
 function mistakeIn(data: object): string | undefined {
   if (isThenable(data)) {
@@ -10,7 +11,7 @@ function mistakeIn(data: object): string | undefined {
   }
   if (data instanceof Map || data instanceof Set)
     return "a Map or a Set, which JSON sends as {}: make it a list or a record";
-  if (data instanceof Error || isApiError(data)) return "an error: use fail()";
+  if (isError(data) || isApiError(data)) return "an error: use fail()";
   return isResult(data) && isApiError(data.error) ? "a failure: return that itself" : undefined;
 }
 

@@ -46,6 +46,12 @@ export async function closingOnFailure<T>(given: unknown, prepare: () => Awaitab
   }
 }
 
+/** Middleware that wraps `res.write` is used to what `pipe` gives it: text or a Buffer. */
+function asChunk(value: Uint8Array | string): Uint8Array | string {
+  const isBare = value instanceof Uint8Array && !Buffer.isBuffer(value);
+  return isBare ? Buffer.from(value.buffer, value.byteOffset, value.byteLength) : value;
+}
+
 /**
  * Writes a source's chunks no faster than the client takes them, then ends the response. It resolves as soon as
  * the response closes, even if the source is still stuck in a wait. If the source fails, it rejects without ending.
@@ -65,7 +71,8 @@ export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "n
         const { done, value } = await source.next();
         if (isOver()) return;
         if (done) return void res.end();
-        if (res.write(value)) continue;
+        // As for `pipe`, only `false` asks for a pause. A serverless adapter's `write` gives nothing, and never drains.
+        if (res.write(asChunk(value)) !== false) continue;
         await new Promise<void>((drained) => {
           wake = drained;
         });

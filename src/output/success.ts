@@ -20,6 +20,7 @@ import { checked, fitting, JSON_TYPE, toJson } from "./json.js";
 import type { Output } from "./output.js";
 import { refuseMistakenData } from "./plain.js";
 import { closingOnFailure } from "./stream.js";
+import { redirect } from "./wrapped.js";
 
 export type Prepare = (success: Success<unknown>, res: Response) => Awaitable<Output>;
 
@@ -114,7 +115,7 @@ function contentOf(
         data: body,
       }));
     case "redirect":
-      return { write: (res) => void res.location(String(data)).setHeader("Content-Length", 0).end() };
+      return { write: (res) => redirect(res, String(data)) };
     case "binary": {
       const typed = type === undefined ? details : { ...details, type };
       return details.via === "file" ? fileOutput(data, typed, row.etag) : streamOutput(data, typed);
@@ -122,7 +123,7 @@ function contentOf(
     case "events":
       return eventsOutput(data, details, declared?.events);
     default:
-      return { write: (res) => writeManually(res, data as (res: Response) => unknown) };
+      return { manual: true, write: (res) => writeManually(res, data as (res: Response) => unknown) };
   }
 }
 
@@ -140,6 +141,7 @@ export function preparer(row: Row, format: Format): Prepare {
       headers,
       data,
       type: JSON_TYPE,
+      json: value,
       body: toJson(wrap ? notAsync(value, "The format's success.body") : value, expectsBigint),
     };
   };

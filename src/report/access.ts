@@ -20,7 +20,14 @@ export function pathOf(req: Request): string {
   return url.replace(/[?#].*/s, "").replace(/^\w+:\/\/[^/]*/, "") || "/";
 }
 
-export function logAccess(req: Request, res: Response, facts: AccessFacts, elapsed: number, logger: Logger): void {
+export function logAccess(
+  req: Request,
+  res: Response,
+  facts: AccessFacts,
+  finished: boolean,
+  elapsed: number,
+  logger: Logger,
+): void {
   const plainRoute = typeof req.route?.path === "string" ? req.baseUrl + req.route.path : undefined;
   const route = facts.route ?? plainRoute;
   const fields = {
@@ -32,7 +39,7 @@ export function logAccess(req: Request, res: Response, facts: AccessFacts, elaps
     code: facts.code,
     durationMs: Math.round(elapsed * 100) / 100,
     requestId: facts.id || undefined,
-    aborted: res.writableFinished ? undefined : true,
+    aborted: finished ? undefined : true,
     body: facts.loggedBody,
   };
   write(logger, "info", fields, "request");

@@ -1,5 +1,6 @@
 import { pino } from "pino";
 import { ignore } from "../util/awaitable.js";
+import { afterThisTurn } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
 import type { Level, Log } from "./logger.js";
 
@@ -55,7 +56,7 @@ export function createLogger(level?: Level | "silent"): Log {
   };
   // One write for each turn of the event loop costs far less than one for each line. Faults do not wait.
   const write = (line: string): void => {
-    if (!pending) setImmediate(flush);
+    if (!pending) afterThisTurn(flush);
     pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
     if (!line.startsWith('{"level":30')) flush();
   };

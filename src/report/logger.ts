@@ -1,4 +1,5 @@
 import { detach, ignore } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 import { isObject } from "../util/values.js";
 
 /** A log method, called as pino's are: fields first, then the message. */
@@ -18,7 +19,7 @@ export interface Log {
 export const LEVELS = ["debug", "info", "warn", "error"] as const;
 export type Level = (typeof LEVELS)[number];
 
-/** A pino instance, `console`, or any object with these methods. Each is called with `(fields, message)`. */
+/** A pino or winston logger, `console`, or any object with these methods. All but winston's are called with `(fields, message)`. */
 export type Logger = { readonly [L in Level]: (fields: object, message: string) => unknown };
 
 export const silent: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
@@ -32,7 +33,7 @@ export function bindLog(logger: Logger, bindings: object): Log {
   const method =
     (level: Level): LogMethod =>
     (first: object | string, message?: string) => {
-      if (first instanceof Error) write(logger, level, { ...bindings, err: first }, message ?? first.message);
+      if (isError(first)) write(logger, level, { ...bindings, err: first }, message ?? first.message);
       else if (isObject(first)) write(logger, level, { ...bindings, ...first }, message ?? "");
       else write(logger, level, bindings, String(first));
     };

@@ -52,8 +52,8 @@ export function describeError(error: unknown, secrets: readonly string[] = [], d
   described.stack = [`${name}: ${described.message}`, ...frames.filter((line) => !quoted.includes(line))].join("\n");
   if (cause !== undefined && depth < 5) described.cause = describeError(cause, secrets, depth + 1);
   // A connection that failed on several addresses has an empty message, and its reasons here.
-  if (error instanceof AggregateError && depth < 5) {
-    described.errors = [...error.errors].slice(0, 10).map((one) => describeError(one, secrets, depth + 1));
+  if ((error instanceof AggregateError || name === "AggregateError") && Array.isArray(error.errors) && depth < 5) {
+    described.errors = error.errors.slice(0, 10).map((one) => describeError(one, secrets, depth + 1));
   }
   return described;
 }

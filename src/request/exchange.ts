@@ -10,12 +10,14 @@ import type { Output } from "../output/output.js";
 import { bindLog, type Log } from "../report/logger.js";
 import type { Failure, Result } from "../result/result.js";
 import type { Row } from "../table/row.js";
-import { type Awaitable, andThen } from "../util/awaitable.js";
+import { type Awaitable, andThen, ignore } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 import type { Bag } from "../util/values.js";
 import type { Contexts } from "./context.js";
 import { report } from "./faults.js";
 import type { Reporting } from "./reporting.js";
 import { type Failed, resolveFailure } from "./resolve.js";
+import { type RequestState, stateOf } from "./state.js";
 
 export type Outcome = Result<unknown, unknown>;
 
@@ -46,9 +48,12 @@ export interface Plan {
   readonly steps: readonly Step[];
   /** The steps of a CORS preflight for this route. */
   readonly preflight: readonly Step[];
-  /** Stands in for Express's `Route` as `req.route`. */
-  readonly expressRoute: object;
+  /** The codes of the undeclared kinds that have been warned of. */
+  readonly warnedOf: Set<string>;
 }
+
+/** What may answer a request from outside its steps. */
+export type Interrupter = "timeout" | "middleware";
 
 const NOTHING_TO_WITHDRAW = (): boolean => true;
 
@@ -64,10 +69,19 @@ export class Exchange implements Failed {
   reader: BodyReader | undefined;
   /** The handler's success, ready to be sent. */
   output: Output | undefined;
-  /** Set once the request has been answered from outside its steps, by the timeout. No further step starts. */
+  /** Set once the request has been answered from outside its steps, by the timeout or by middleware. No further step starts. */
   stopped: Failure<unknown> | undefined;
-  /** Gives up the answer in the making, so that the timeout can give its own. Says whether that was possible. */
-  withdraw: () => boolean = NOTHING_TO_WITHDRAW;
+  /** Gives up the answer in the making, so that another can be given. Says whether that was possible. */
+  withdraw: (by: Interrupter) => boolean = NOTHING_TO_WITHDRAW;
+  /** The `next` of the route's Express layer. Tracers watch it. */
+  layerNext: NextFunction = ignore;
+  /** The fault that went to `layerNext` only to be seen. */
+  traced: Error | undefined;
+  /** Whether the steps are over. */
+  answering = false;
+  /** Whether the request has gone on to the rest of the app. */
+  passedOn = false;
+  readonly state: RequestState;
   #controller: AbortController | undefined;
   #log: Log | undefined;
 
@@ -75,7 +89,7 @@ export class Exchange implements Failed {
     readonly plan: Plan,
     readonly match: PathMatch,
     /** The text after `?`. */
-    readonly search: string,
+    public search: string,
     readonly req: Request,
     readonly res: Response,
     readonly next: NextFunction,
@@ -83,6 +97,8 @@ export class Exchange implements Failed {
     readonly template: string,
   ) {
     this.ctx = plan.contexts.start();
+    this.state = stateOf(req);
+    this.state.exchange = this;
   }
 
   get reporting(): Reporting {
@@ -121,9 +137,13 @@ export class Exchange implements Failed {
   /** Whether an error only says that the work was given up when the signal aborted. */
   isAbort(error: unknown): boolean {
     const signal = this.#controller?.signal;
-    return (
-      signal?.aborted === true && error instanceof Error && (error === signal.reason || error.name === "AbortError")
-    );
+    return signal?.aborted === true && isError(error) && (error === signal.reason || error.name === "AbortError");
+  }
+
+  tellTracers(fault: Error): void {
+    if (this.traced) return;
+    this.traced = fault;
+    this.layerNext(fault);
   }
 
   /** Reports a failure that comes too late to be the answer. */
@@ -172,7 +192,8 @@ export class Input implements HandlerInput {
 
   /** For `docs`, whose document has to follow the place and the options that the routes are served with. */
   static compilationOf(input: HandlerInput): Compilation {
-    return (input as Input).#exchange.plan.compilation;
+    // Not by the private field: the input may be another copy's.
+    return (stateOf(input.req).exchange as Exchange).plan.compilation;
   }
 
   get log(): Log {

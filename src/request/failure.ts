@@ -1,16 +1,14 @@
 // Gives a failure its answer, or hands it to the app's error middleware.
 import { type Format, problemDetails } from "../errors/format.js";
-import { fromConvention, toHttpError } from "../errors/http-error.js";
-import { isApiError } from "../errors/kind.js";
 import { breakOff, discardUnread } from "../output/connection.js";
 import { errorOutput } from "../output/error.js";
 import { clearBodyHeaders } from "../output/headers.js";
 import type { Output } from "../output/output.js";
-import { send } from "../output/send.js";
+import { send, sendDirectly } from "../output/send.js";
 import { pathOf } from "../report/access.js";
-import { toError } from "../result/result.js";
+import { asFault } from "../report/tracers.js";
 import { type Awaitable, andThen, detach } from "../util/awaitable.js";
-import { report, track } from "./faults.js";
+import { asExpressError, report, track } from "./faults.js";
 import { type Failed, type ResolvedFailure, resolveFailure, unexpected } from "./resolve.js";
 import { stateOf } from "./state.js";
 
@@ -18,10 +16,15 @@ function outputFor({ req, requestId }: Failed, { answer }: ResolvedFailure, form
   return errorOutput(answer, format, pathOf(req), requestId);
 }
 
-function forward(failed: Failed, { answer, origin, unexpected }: ResolvedFailure): void {
-  if (answer.status >= 500) track(failed, origin, answer.status);
-  const unchanged = unexpected || fromConvention(origin)?.code === answer.code;
-  failed.next(unchanged ? toError(origin) : toHttpError(answer, isApiError(origin) ? origin.cause : origin));
+function forward(failed: Failed, resolved: ResolvedFailure): void {
+  const { status } = resolved.answer;
+  const error = asExpressError(failed, resolved);
+  if (status >= 500) {
+    detach(() => failed.tellTracers?.(asFault(error, status)));
+    track(failed, resolved.origin, status);
+  }
+  stateOf(failed.req).forwarded = error;
+  failed.next(error);
 }
 
 function deliver(failed: Failed, resolved: ResolvedFailure): void {
@@ -43,11 +46,11 @@ function deliver(failed: Failed, resolved: ResolvedFailure): void {
   try {
     send(res, outputFor(failed, resolved, reporting.format), false, giveUp);
   } catch (error) {
-    // The format, or the error's own headers, may be what is broken.
+    // The format, the error's own headers or a wrapper of `res.json` may be what is broken.
     if (res.headersSent) return giveUp(error);
     const fault = unexpected(error, reporting);
     report(failed, fault);
-    detach(() => send(res, lastResort(failed, fault), false, giveUp), giveUp);
+    detach(() => sendDirectly(res, lastResort(failed, fault), false, giveUp), giveUp);
   }
 }
 

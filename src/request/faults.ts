@@ -1,12 +1,24 @@
-// Tells the log and `onError` of a failure.
+// Tells the log, tracers and `onError` of a failure.
+
+import { fromConvention, toHttpError } from "../errors/http-error.js";
+import { isApiError } from "../errors/kind.js";
 import { pathOf } from "../report/access.js";
 import { write } from "../report/logger.js";
 import { describeError, secretsOf } from "../report/redact.js";
+import { asFault } from "../report/tracers.js";
+import { toError } from "../result/result.js";
 import { detach } from "../util/awaitable.js";
-import type { Failed, ResolvedFailure } from "./resolve.js";
+import { isError } from "../util/copies.js";
+import { type Failed, type ResolvedFailure, refusalIn } from "./resolve.js";
 import { stateOf } from "./state.js";
 
-function log(failed: Failed, level: "info" | "error", error: unknown, status: number, message: string): void {
+export function log(
+  failed: Failed,
+  level: "info" | "warn" | "error",
+  error: unknown,
+  status: number,
+  message: string,
+): void {
   const { req, requestId, template, reporting } = failed;
   detach(() => {
     const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, failed.credentialHeaders));
@@ -31,10 +43,24 @@ export function track(failed: Failed, error: unknown, status: number): void {
   );
 }
 
-/** Logs a fault and hands it to `onError`. Of the client's own mistakes, only a `cause` is logged. */
-export function report(failed: Failed, { answer, origin }: ResolvedFailure): void {
+/** A failure as the `Error` that Express would have been given by a plain route. */
+export function asExpressError({ req }: Failed, { answer, origin, unexpected }: ResolvedFailure): Error {
+  const unchanged = unexpected || (fromConvention(origin) ?? refusalIn(origin, req))?.code === answer.code;
+  if (unchanged && (unexpected || isError(origin))) return toError(origin);
+  return toHttpError(answer, isApiError(origin) ? origin.cause : origin);
+}
+
+/** Logs a fault and hands it to tracers and `onError`. Of the client's own mistakes, only a `cause` is logged. */
+export function report(failed: Failed, resolved: ResolvedFailure): void {
+  const { answer, origin } = resolved;
   if (answer.status >= 500) {
+    const state = stateOf(failed.req);
+    if (isError(origin) && origin === state.reported) return;
+    state.reported = origin;
     log(failed, "error", origin, answer.status, "request failed");
+    detach(() =>
+      failed.tellTracers?.(asFault(isError(origin) ? origin : asExpressError(failed, resolved), answer.status)),
+    );
     track(failed, origin, answer.status);
   } else if (answer.cause !== undefined) log(failed, "info", answer, answer.status, "request refused");
 }

@@ -10,7 +10,6 @@ import { andThen, isThenable } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import type { Reporting } from "./reporting.js";
-import { stateOf } from "./state.js";
 import { strayParamIssues, validator } from "./validate.js";
 
 export function bodyStep(schema: Schema, { accepts }: Row): Step {
@@ -62,7 +61,7 @@ export function handlerStep(row: Row, { format, logBody }: Reporting): Step {
     const issues = exchange.match.undecodable ? [...strayParamIssues(exchange, paramFields), ...(found ?? [])] : found;
     if (issues) return fail(invalid(issues));
     if (exchange.stopped) return exchange.stopped;
-    if (logBody && route.body) stateOf(exchange.req).loggedBody = redactBody(input.body, logBody);
+    if (logBody && route.body) exchange.state.loggedBody = redactBody(input.body, logBody);
     const result = route.handler(input);
     return isThenable(result)
       ? Promise.resolve(result).then((settled) => conclude(settled, exchange))

@@ -3,7 +3,8 @@ import { HttpError } from "../errors/http-error.js";
 import { onClosed } from "../output/connection.js";
 import { fail, ok } from "../result/result.js";
 import { detach } from "../util/awaitable.js";
-import type { Outcome, Step } from "./exchange.js";
+import type { Exchange, Outcome, Step } from "./exchange.js";
+import { failLate } from "./interrupt.js";
 
 /** The failure of a request that is not this router's to answer after all. A provider rolls back on it. */
 export class PassedOn extends Error {}
@@ -26,6 +27,18 @@ function answered(res: Response): Outcome {
   return status < 400 ? ok() : fail(new AnsweredElsewhere(Math.min(status, 599)));
 }
 
+/** Middleware may have cleaned the path's parameters, or rewritten the URL that was `url` before it ran. */
+function takeChanges(exchange: Exchange, url: string): void {
+  const { req, match } = exchange;
+  if (req.params !== match.params) {
+    for (const name of Object.keys(match.params))
+      match.params[name] = req.params?.[name] ?? (match.params[name] as string);
+  }
+  if (req.url === url) return;
+  exchange.search = /^[^?#]*\?([^#]*)/.exec(req.url)?.[1] ?? "";
+  exchange.query = undefined;
+}
+
 /**
  * Runs Express middleware as a step. The next step continues in the async context in which `next` was called,
  * so that middleware built on `AsyncLocalStorage` reaches the handler.
@@ -33,6 +46,7 @@ function answered(res: Response): Outcome {
 export function middlewareStep(middleware: RequestHandler, rest: Step): Step {
   return (exchange) => {
     const { req, res } = exchange;
+    const { url } = req;
     let called = false;
     let outcome: ReturnType<Step>;
     let settle: ((outcome: ReturnType<Step>) => void) | undefined;
@@ -42,14 +56,25 @@ export function middlewareStep(middleware: RequestHandler, rest: Step): Step {
       outcome = decide();
       settle?.(outcome);
     };
-    const next = (signal?: unknown): void =>
-      proceed(() => outcomeOf(signal) ?? (res.writableEnded ? answered(res) : rest(exchange)));
+    const goOn = (): ReturnType<Step> => {
+      if (res.writableEnded) return answered(res);
+      takeChanges(exchange, url);
+      return rest(exchange);
+    };
+    const next = (signal?: unknown): void => {
+      const raised = outcomeOf(signal);
+      const isFailure = raised !== undefined && raised !== PASSED_ON;
+      if (isFailure) exchange.state.middlewareError = signal;
+      if (!called || !isFailure) return proceed(() => raised ?? goOn());
+      // Where the answer is made and only waits for this call to return, a plain route would have sent it by now.
+      const isMade = outcome !== undefined && !(outcome instanceof Promise) && !exchange.answering;
+      failLate(exchange, signal, !isMade);
+    };
     // An error in `res.render` or `res.sendFile` goes to `req.next`, and has to stay within the route.
     req.next = next;
     detach(
       () => middleware(req, res, next),
-      (error) =>
-        called ? exchange.reportLate(error) : next(error || new Error("Middleware rejected without a reason")),
+      (error) => next(error || new Error("Middleware rejected without a reason")),
     );
     if (called) return outcome;
     return new Promise((resolve) => {

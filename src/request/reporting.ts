@@ -2,6 +2,7 @@ import type { ReportOptions } from "../define/options.js";
 import { type Format, problemDetails } from "../errors/format.js";
 import { createLogger } from "../report/console.js";
 import { type Logger, silent } from "../report/logger.js";
+import { withFieldsFirst } from "../report/winston.js";
 
 /** Report options with their defaults in place. */
 export interface Reporting {
@@ -21,7 +22,7 @@ export function resolveReporting(options: ReportOptions & { readonly forwardErro
   const redact = typeof logBody === "object" ? logBody.redact : [];
   return {
     format: options.format ?? problemDetails,
-    logger: logger || silent,
+    logger: logger ? withFieldsFirst(logger) : silent,
     exposeErrors: options.exposeErrors ?? false,
     forwardErrors: options.forwardErrors ?? false,
     onError: options.onError,

@@ -1,6 +1,7 @@
 // Settles what a failure is answered with.
 
 import type { NextFunction, Request, Response } from "express";
+import { fromMiddleware } from "../errors/http-error.js";
 import { type ApiError, isErrorStatus } from "../errors/kind.js";
 import { answerFor, type ErrorMapper } from "../errors/mapping.js";
 import type { Issue } from "../errors/refusals.js";
@@ -9,6 +10,7 @@ import { checked } from "../output/json.js";
 import { fromError, toError } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import type { Reporting } from "./reporting.js";
+import { stateOf } from "./state.js";
 
 /** The request that failed, and what surrounds it. */
 export interface Failed {
@@ -22,6 +24,8 @@ export interface Failed {
   readonly template: string | undefined;
   /** Headers that the route's guards read, in lower case. Their values stay out of the log. */
   readonly credentialHeaders: readonly string[];
+  /** Absent where the failure has come through Express's layers, so that tracers have seen it. */
+  tellTracers?(fault: Error): void;
 }
 
 /** A failure with its answer settled. */
@@ -40,15 +44,20 @@ export function unexpected(origin: unknown, { exposeErrors }: Reporting): Resolv
   return { answer: { ...answer, message, details: { stack } }, origin, unexpected: true };
 }
 
+/** The answer to an error that middleware raised with a status. */
+export function refusalIn(error: unknown, req: Request): ApiError | undefined {
+  return error === stateOf(req).middlewareError ? fromMiddleware(error) : undefined;
+}
+
 /** Never throws: a mapper or a details schema that does makes the failure an unexpected one. */
 export function resolveFailure(
   failure: unknown,
-  { mappers, reporting }: Pick<Failed, "mappers" | "reporting">,
+  { req, mappers, reporting }: Pick<Failed, "req" | "mappers" | "reporting">,
 ): Awaitable<ResolvedFailure> {
   const origin = fromError(failure);
   const broken = (error: unknown): ResolvedFailure => unexpected(error, reporting);
   try {
-    const answer = answerFor(failure, mappers);
+    const answer = answerFor(failure, mappers) ?? refusalIn(origin, req);
     if (!answer) return unexpected(origin, reporting);
     if (!isErrorStatus(answer.status))
       throw new TypeError(`The error "${answer.code}" has the status ${answer.status}`);

@@ -1,32 +1,22 @@
 // Takes one request through its steps, gives it its one answer, and cleans up after it.
 
 import type { Response } from "express";
-import { Timeout } from "../errors/refusals.js";
 import { discardUnread, onClosed } from "../output/connection.js";
 import type { Output } from "../output/output.js";
 import { send } from "../output/send.js";
-import { fail, fromError } from "../result/result.js";
+import { fromError } from "../result/result.js";
 import { activityOf } from "../util/activity.js";
 import { type Awaitable, andThen, detach } from "../util/awaitable.js";
-import type { Exchange, Outcome, Step } from "./exchange.js";
+import type { Exchange, Interrupter, Outcome, Step } from "./exchange.js";
 import { answerFailure } from "./failure.js";
+import { startTimeout } from "./interrupt.js";
 import { AnsweredElsewhere, PassedOn } from "./middleware-step.js";
 import { runSteps } from "./steps.js";
-
-function startTimeout(exchange: Exchange, ms: number): NodeJS.Timeout {
-  return setTimeout(() => {
-    // A response that has begun is not cut.
-    if (exchange.res.headersSent || !exchange.withdraw()) return;
-    const message = `The request took longer than its "timeout" of ${ms} ms`;
-    exchange.stopped = fail(Timeout({ message }));
-    answerFailure(exchange, exchange.stopped.error);
-    exchange.abort(new DOMException(message, "TimeoutError"));
-    // The handler may never return. An upload that is still arriving is cleared up when it ends.
-    if (exchange.body) void exchange.removeUploads();
-  }, ms);
-}
+import { warnIfUndeclared } from "./undeclared.js";
 
 const TOO_LATE = (): boolean => false;
+/** Middleware that wraps `res.json` may refuse the body, and then counts on its `next(error)` being answered. */
+const FOR_MIDDLEWARE = (by: Interrupter): boolean => by === "middleware";
 
 /** Gives a function that takes a success's own headers back off the response, if it turns into a failure after all. */
 function headerUndo(res: Response, { headers = {} }: Output): () => void {
@@ -40,16 +30,20 @@ function headerUndo(res: Response, { headers = {} }: Output): () => void {
 
 function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
   const { req, res } = exchange;
-  const undo = output.write && headerUndo(res, output);
+  const undo = (output.write ?? output.headers) && headerUndo(res, output);
   const failed = (error: unknown): Awaitable<void> => {
-    exchange.withdraw = TOO_LATE;
+    exchange.withdraw = FOR_MIDDLEWARE;
     undo?.();
-    return exchange.isAbort(error) ? undefined : answerFailure(exchange, error);
+    if (exchange.isAbort(error)) return undefined;
+    return exchange.stopped ? exchange.reportLate(error) : answerFailure(exchange, error);
   };
-  if (output.withdrawable) {
-    exchange.withdraw = () => {
-      output.release?.();
-      undo?.();
+  if (undo) {
+    // A manual reply that writes afterwards throws. That is the bargain of such middleware in Express, not of `timeout`.
+    const allows = output.withdrawable ? undefined : output.write && !output.manual ? TOO_LATE : FOR_MIDDLEWARE;
+    exchange.withdraw = (by) => {
+      if (allows?.(by) === false) return false;
+      if (output.release) detach(output.release);
+      undo();
       return true;
     };
   }
@@ -66,13 +60,19 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
 
 function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { stopped, output } = exchange;
-  exchange.withdraw = TOO_LATE;
+  exchange.answering = true;
+  exchange.withdraw = FOR_MIDDLEWARE;
   if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
   const error = fromError(outcome.error);
-  if (error instanceof AnsweredElsewhere || (stopped && error === stopped.error) || exchange.isAbort(error))
+  if (error instanceof AnsweredElsewhere || (stopped && error === fromError(stopped.error)) || exchange.isAbort(error))
     return undefined;
-  if (error instanceof PassedOn) return stopped ? undefined : exchange.next();
-  return stopped ? exchange.reportLate(error) : answerFailure(exchange, outcome.error);
+  if (stopped) return error instanceof PassedOn ? undefined : exchange.reportLate(error);
+  if (error instanceof PassedOn) {
+    exchange.passedOn = true;
+    return exchange.layerNext();
+  }
+  warnIfUndeclared(exchange, error);
+  return answerFailure(exchange, outcome.error);
 }
 
 /** Uploads stay until the response has closed, since it may be sending one of them. */
@@ -88,9 +88,10 @@ function finish(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   return answered ? answered.then(() => cleanUp(exchange)) : cleanUp(exchange);
 }
 
-export function run(exchange: Exchange, steps: readonly Step[]): void {
+/** Gives a promise, which never rejects, if the work is not done at once. */
+export function run(exchange: Exchange, steps: readonly Step[]): Promise<void> | undefined {
   const finished = andThen(runSteps(steps, exchange), (outcome) => finish(exchange, outcome));
-  if (!finished) return;
+  if (!finished) return undefined;
   const { timeout } = exchange.plan.row;
   const timer = timeout ? startTimeout(exchange, timeout) : undefined;
   const activity = activityOf(exchange.req);
@@ -99,7 +100,7 @@ export function run(exchange: Exchange, steps: readonly Step[]): void {
     if (timer) clearTimeout(timer);
     activity?.end();
   };
-  finished.then(end, (error: unknown) => {
+  return finished.then(end, (error: unknown) => {
     end();
     exchange.reportLate(error);
     exchange.res.destroy();

@@ -1,19 +1,29 @@
 // What is known about one request, across the routers and the fallback that it passes through.
 import type { Request, Response } from "express";
+import { lastEventOf } from "../output/connection.js";
 import { type AccessFacts, logAccess } from "../report/access.js";
 import { makeId } from "../report/request-id.js";
+import type { Exchange } from "./exchange.js";
 import type { Reporting } from "./reporting.js";
 
 /** Plain data, because the routers may come from different copies of the library. */
 export interface RequestState extends AccessFacts {
   /** The methods that other routes have for this path. */
   allowed: readonly string[] | undefined;
+  /** Its way through the route that it last entered. */
+  exchange: Exchange | undefined;
   hasAccessLine: boolean;
   /** Whether `onError` has heard of this request's fault. */
   tracked: boolean;
+  /** The fault that was last logged. A broken wrapper throws the same one at each attempt to answer. */
+  reported: unknown;
+  /** What middleware last gave to `next`. Unlike a handler's error, it is believed about its 4xx status. */
+  middlewareError: unknown;
+  /** What a route last handed to the app's error middleware, with `forwardErrors`. */
+  forwarded: unknown;
 }
 
-const STATE = Symbol.for("routeform.request");
+export const STATE: unique symbol = Symbol.for("routeform.request");
 
 export function stateOf(req: Request & { [STATE]?: RequestState }): RequestState {
   req[STATE] ??= {
@@ -22,8 +32,12 @@ export function stateOf(req: Request & { [STATE]?: RequestState }): RequestState
     code: undefined,
     loggedBody: undefined,
     allowed: undefined,
+    exchange: undefined,
     hasAccessLine: false,
     tracked: false,
+    reported: undefined,
+    middlewareError: undefined,
+    forwarded: undefined,
   };
   return req[STATE];
 }
@@ -39,7 +53,10 @@ export function beginRequest(req: Request, res: Response, { requestId, accessLog
   if (accessLog && !state.hasAccessLine) {
     state.hasAccessLine = true;
     const started = performance.now();
-    res.on("close", () => logAccess(req, res, state, performance.now() - started, logger));
+    const last = lastEventOf(res);
+    res.on(last, () =>
+      logAccess(req, res, state, last === "finish" || res.writableFinished, performance.now() - started, logger),
+    );
   }
   return state.id;
 }

@@ -1,12 +1,14 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { performance } from "node:perf_hooks";
 import { Server as TlsServer } from "node:tls";
 import { ACTIVITY, Activity } from "../util/activity.js";
-import { ignore, within } from "../util/awaitable.js";
+import { ignore } from "../util/awaitable.js";
+import { nextTurn, repeat, within } from "../util/timers.js";
 
 const LATEST = Symbol("latest response");
-type Tracked = Socket & { [LATEST]?: ServerResponse };
+/** `parser` and `_httpMessage` are Node's own, and nothing public tells what they do. */
+type Tracked = Socket & { [LATEST]?: ServerResponse; parser?: unknown; _httpMessage?: unknown };
 
 /** How long a connection that has sent no request yet gets to send one. */
 const SILENCE_MS = 500;
@@ -14,6 +16,8 @@ const SWEEP_MS = 20;
 const UNWIND_MS = 500;
 
 function isBusy(socket: Tracked): boolean {
+  // Node lets go of the parser at an upgrade. And socket.io answers its polls without our listener seeing them.
+  if (socket.parser === null || socket._httpMessage) return true;
   return socket[LATEST] !== undefined && !socket[LATEST].writableFinished;
 }
 
@@ -40,28 +44,38 @@ export class Connections {
     if (this.#activity.closing) res.shouldKeepAlive = false;
   }
 
-  /** Stops accepting, and waits for requests until the timeout. Says whether they all finished. */
-  async drain(timeout: number): Promise<boolean> {
-    this.#activity.close();
-    for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
-    await this.#acceptWaiting(performance.now() + Math.min(timeout, SILENCE_MS));
+  /** Runs `first`, stops accepting, and waits for requests, all within the timeout. Says whether everything finished. */
+  async drain(timeout: number, first?: () => Promise<void>): Promise<boolean> {
+    const deadline = performance.now() + timeout;
+    const left = (): number => Math.max(deadline - performance.now(), 0);
     // Node's own sweep would cut a response that has ended but is still on its way to a slow client.
     this.#server.closeIdleConnections = ignore;
+    const started = first?.();
+    if (started) await this.#serveDuring(started, timeout);
+    this.#activity.close();
+    for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
+    await this.#acceptWaiting(performance.now() + Math.min(left(), SILENCE_MS));
     const closed = new Promise((resolve) => this.#server.close(resolve));
     const stopped = performance.now();
-    this.#sweep(stopped);
-    const sweeper = setInterval(() => this.#sweep(stopped), SWEEP_MS);
-    const finished = await within(
-      timeout,
-      closed.then(() => this.#activity.idle()),
-    );
-    clearInterval(sweeper);
+    const stopSweeping = repeat(SWEEP_MS, () => this.#sweep(stopped));
+    const finished = await within(left(), Promise.all([started, closed.then(() => this.#activity.idle())]));
+    stopSweeping();
     for (const socket of this.#all) socket.destroy();
     await closed;
     // The cut has aborted the handlers' signals. Those that heed it get a moment to unwind before pools are closed.
     if (!finished) await within(UNWIND_MS, this.#activity.idle());
     await this.#activity.abandon();
     return finished;
+  }
+
+  /** Waits for work, unless it closes the server itself, as socket.io's `close` does before it waits for the drain. */
+  async #serveDuring(work: Promise<void>, timeout: number): Promise<void> {
+    let stopLooking = ignore;
+    const closing = new Promise<void>((resolve) => {
+      stopLooking = repeat(SWEEP_MS, () => this.#server.listening || resolve());
+    });
+    await within(timeout, Promise.race([work, closing]));
+    stopLooking();
   }
 
   /** Takes in the connections that have already reached this machine, which closing would reset. Node accepts one a turn. */

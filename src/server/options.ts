@@ -18,8 +18,9 @@ import {
 
 /** A server that is listening. */
 export interface RunningServer {
-  /** With no trailing slash. */
+  /** With no trailing slash. On a Unix socket, `http+unix://` and the percent-encoded path. */
   readonly url: string;
+  /** 0 on a Unix socket. */
   readonly port: number;
   readonly app: Express;
   readonly server: Server;
@@ -36,6 +37,8 @@ export interface ServerHooks {
   /** After the routes and before the fallback: for plain Express routes and error middleware. */
   readonly onRoutes?: (app: Express) => unknown;
   readonly onListen?: (running: RunningServer) => unknown;
+  /** First at shutdown, while requests are still served: for closing WebSockets. It counts towards `shutdown.timeout`. */
+  readonly onShutdown?: () => unknown;
   /** After the last request: for closing pools. */
   readonly onClose?: () => unknown;
 }
@@ -58,7 +61,7 @@ export interface CorsOptions {
 }
 
 export interface ShutdownOptions {
-  /** Milliseconds that requests get to finish before they are cut. Default 10,000. */
+  /** Milliseconds that `onShutdown`, requests and upgraded sockets get to finish before they are cut. Default 10,000. */
   readonly timeout?: number;
   /** Whether SIGTERM, SIGINT and uncaught errors shut the server down and end the process. Default `true`. */
   readonly signals?: boolean;
@@ -70,6 +73,8 @@ export interface ServerOptions {
   readonly port?: number | string | undefined;
   /** Default: every interface. */
   readonly host?: string | undefined;
+  /** A Unix socket or a Windows pipe to listen on, in place of `port` and `host`. */
+  readonly path?: string | undefined;
   /** Node's TLS options. `key`, `cert` and `ca` are PEM text or file paths. */
   readonly https?: TlsOptions | undefined;
   /** An existing app to adopt. Its own middleware and routes come first. */
@@ -102,6 +107,7 @@ const origin = rule(
 export const SERVER_OPTIONS: Rules = {
   port,
   host: text,
+  path: text,
   https: object,
   app: rule("an Express 5 app", (value) => typeof value === "function" && "router" in value && "settings" in value),
   cors: or(
@@ -116,7 +122,7 @@ export const SERVER_OPTIONS: Rules = {
     }),
   ),
   notFound: func,
-  hooks: shape({ onApp: func, onServer: func, onRoutes: func, onListen: func, onClose: func }),
+  hooks: shape({ onApp: func, onServer: func, onRoutes: func, onListen: func, onShutdown: func, onClose: func }),
   shutdown: shape({ timeout: whole(0, LONGEST_DELAY), signals: flag }),
   banner: flag,
 };

@@ -23,6 +23,9 @@ import { loadTls } from "./tls.js";
 /** The options of `serve`: those of `compile`, and those of the server. */
 export type ServeOptions = CompileOptions & ServerOptions;
 
+/** Longer than the minute for which load balancers keep a connection. One that we closed first could give a 502. */
+const KEEP_ALIVE_MS = 72_000;
+
 /** CORS goes in front of everything, an adopted app's own routes included. */
 function allowOrigins(app: Express, given: true | CorsOptions): void {
   const options = given === true ? {} : given;
@@ -35,18 +38,32 @@ function allowOrigins(app: Express, given: true | CorsOptions): void {
 function closer(connections: Connections, { shutdown, hooks }: ServeOptions, logger: Logger): RunningServer["close"] {
   const { timeout = 10_000, signals = true } = shutdown ?? {};
   let closing: Promise<void> | undefined;
-  const shutDown = async (): Promise<void> => {
+  const failures: unknown[] = [];
+  const runHook = async (name: "onShutdown" | "onClose"): Promise<void> => {
     try {
-      if (!(await connections.drain(timeout)))
-        write(logger, "warn", { timeout }, "requests were cut at the shutdown timeout");
-      await hooks?.onClose?.();
+      await hooks?.[name]?.();
     } catch (error) {
-      write(logger, "error", { err: describeError(error) }, "The onClose hook failed");
-      throw error;
-    } finally {
-      await flushLogs(logger);
-      unwatch?.();
+      write(logger, "error", { err: describeError(error) }, `The ${name} hook failed`);
+      failures.push(error);
     }
+  };
+  const shutDown = async (): Promise<void> => {
+    let pending = false;
+    const first =
+      hooks?.onShutdown &&
+      (async (): Promise<void> => {
+        pending = true;
+        await runHook("onShutdown");
+        pending = false;
+      });
+    if (!(await connections.drain(timeout, first))) {
+      const message = pending ? "The onShutdown hook had not finished" : "requests were cut";
+      write(logger, "warn", { timeout }, `${message} at the shutdown timeout`);
+    }
+    await runHook("onClose");
+    await flushLogs(logger);
+    unwatch?.();
+    if (failures.length > 0) throw failures[0];
   };
   const close = (): Promise<void> => (closing ??= shutDown());
   const unwatch = signals ? watchProcess({ close, logger, timeout }) : undefined;
@@ -63,8 +80,8 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const tls = options.https && (await loadTls(options.https));
 
   const ownLayers = [...(options.app?.router.stack ?? [])];
-  const classes = classesFor(app);
-  const server: Server = tls ? createTlsServer({ ...tls, ...classes }) : createServer(classes);
+  const settings = { keepAliveTimeout: KEEP_ALIVE_MS, ...tls, ...classesFor(app) };
+  const server: Server = tls ? createTlsServer(settings) : createServer(settings);
   const connections = new Connections(server);
   if (options.cors) allowOrigins(app, options.cors);
   await hooks.onApp?.(app);
@@ -80,12 +97,11 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   await hooks.onRoutes?.(app);
   app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));
 
-  const { port, host } = await listen(server, Number(options.port ?? 3000), options.host).catch((error: unknown) => {
+  const { port, url } = await listen(server, options).catch((error: unknown) => {
     // An adopted app is left as it was, so that it can be served on another port.
     app.router.stack.splice(0, Number.POSITIVE_INFINITY, ...ownLayers);
     throw error;
   });
-  const url = `${tls ? "https" : "http"}://${host}:${port}`;
   const running: RunningServer = { url, port, app, server, close: closer(connections, options, reporting.logger) };
   if (options.banner ?? (announce && process.stdout.isTTY)) process.stdout.write(banner(url, table.rows));
   else if (announce) write(reporting.logger, "info", { url }, "listening");

@@ -1,9 +1,10 @@
 // Ties servers to the process. There is one set of listeners, so that the first server to close cannot end the rest.
-import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger, silent, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
 import { LONGEST_DELAY } from "../table/rules.js";
-import { detach, within } from "../util/awaitable.js";
+import { detach } from "../util/awaitable.js";
+import { nextTurn, within } from "../util/timers.js";
 
 export interface Watched {
   readonly close: () => Promise<void>;

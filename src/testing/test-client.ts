@@ -15,7 +15,7 @@ export interface TestClient<Api, Options = unknown> extends Client<Api, Options>
 }
 
 /** What `testClient` takes beyond the options of `compile`. */
-export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" | "https"> {
+export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" | "path" | "https"> {
   /** For the client: headers to send with every request, say. */
   readonly client?: Omit<ClientOptions, "baseUrl">;
   /** Sends back the cookies that the server sets, as a browser would. */
@@ -35,7 +35,7 @@ export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promis
   const shutdown = { timeout: 1000, signals: false, ...options.shutdown };
   const { url, server, close } = await startServer(
     tree,
-    { accessLog: false, ...options, shutdown, port: 0, host: "127.0.0.1" },
+    { accessLog: false, ...options, shutdown, port: 0, host: "127.0.0.1", path: undefined },
     false,
   );
   server.unref();

@@ -30,14 +30,5 @@ export function notAsync<T>(value: T, what: string): T {
   throw new TypeError(`${what} returned a promise, but has to be synchronous`);
 }
 
-/** Waits for work, but no longer than `ms`. Says whether it finished, and leaves no timer behind. */
-export async function within(ms: number, work: Promise<unknown>): Promise<boolean> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<false>((resolve) => {
-    timer = setTimeout(resolve, ms, false);
-  });
-  return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer));
-}
-
 /** `Awaited` for an `Awaitable`, at a small part of its cost to the compiler. */
 export type Settled<T> = T extends Promise<infer Value> ? Value : T;

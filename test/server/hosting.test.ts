@@ -1,0 +1,110 @@
+import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { get as httpGet } from "node:http";
+import { join } from "node:path";
+import { json } from "node:stream/consumers";
+import express from "express";
+import { ok } from "routeform";
+import { describe, expect, test, vi } from "vitest";
+import { get, memoryLogger, serveForTest, throwing } from "../support/app.js";
+import { launch } from "../support/process.js";
+import { tempFolder } from "../support/temp.js";
+
+test.each(["mounted", "called"])("res.locals outlives a sub-app that is %s", async (how) => {
+  const inner = express().use((_req, res, next) => [Object.assign(res.locals, { inner: res.locals.outer }), next()]);
+  const app = express().use((_req, res, next) => [Object.assign(res.locals, { outer: 1 }), next()]);
+  app.use(how === "mounted" ? inner : (req, res, next) => inner(req, res, next));
+  const { url } = await serveForTest(get("/", { handler: ({ res }) => ok({ ...res.locals }) }), { app });
+  expect(await (await fetch(url)).json()).toEqual({ outer: 1, inner: 1 });
+});
+
+test("a sub-app sees what onApp adds to app.request", async () => {
+  const app = express().use(express().get("/inner", (req, res) => res.json(req.tenant)));
+  const { url } = await serveForTest(get("/"), {
+    app,
+    hooks: { onApp: () => Object.assign(app.request, { tenant: "a" }) },
+  });
+  expect(await (await fetch(`${url}/inner`)).json()).toBe("a");
+});
+
+test("Express's router is skipped until something wraps it", async () => {
+  const { url, app } = await serveForTest(get("/", { handler: () => ok(/application\.js/.test(deepStack())) }));
+  const deepStack = () => {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 100;
+    const { stack } = new Error();
+    Error.stackTraceLimit = stackTraceLimit;
+    return stack;
+  };
+  expect(await (await fetch(url)).json()).toBe(false);
+  const { handle } = app.router;
+  app.router.handle = (...args) => handle.apply(app.router, args);
+  expect(await (await fetch(url)).json()).toBe(true);
+});
+
+test("connections are kept for longer than a load balancer's minute", async () => {
+  const { url } = await serveForTest(get("/"));
+  expect((await fetch(url)).headers.get("keep-alive")).toBe("timeout=72");
+});
+
+describe("path", () => {
+  const serveOn = (path, more = {}) => serveForTest(get("/"), { path, port: undefined, host: undefined, ...more });
+  const ask = async (socketPath) => json((await once(httpGet({ socketPath }), "response"))[0]);
+
+  test("listens on a Unix socket, and removes it at the end", async () => {
+    const path = join(tempFolder({}), "api.sock");
+    const { url, port, close } = await serveOn(path);
+    expect([await ask(path), url, port]).toEqual(["done", `http+unix://${encodeURIComponent(path)}`, 0]);
+    await close();
+    expect(existsSync(path)).toBe(false);
+  });
+
+  test("takes over the socket of a server that was killed", async () => {
+    const path = join(tempFolder({}), "api.sock");
+    await launch(["-e", 'net.createServer().listen(process.argv[1], () => process.kill(process.pid, "SIGKILL"))', path])
+      .exited;
+    expect(existsSync(path)).toBe(true);
+    await serveOn(path);
+    expect(await ask(path)).toBe("done");
+  });
+
+  test("leaves a live socket and any other file alone, and names each mistake", async () => {
+    const folder = tempFolder({ "notes.txt": "mine" });
+    const path = join(folder, "api.sock");
+    await serveOn(path);
+    await expect(serveOn(path)).rejects.toThrow("is in use");
+    await expect(serveOn(join(folder, "notes.txt"))).rejects.toThrow("is not a socket");
+    await expect(serveOn(join(folder, "no/api.sock"))).rejects.toThrow("a folder that exists");
+    await expect(serveOn(join(folder, "x".repeat(120)))).rejects.toThrow("bytes");
+    await expect(serveOn(path, { port: 80 })).rejects.toThrow('Both "path" and "port"');
+    expect([await ask(path), readFileSync(join(folder, "notes.txt"), "utf8")]).toEqual(["done", "mine"]);
+  });
+});
+
+describe("onShutdown", () => {
+  test("runs first, while requests are still served", async () => {
+    const order = [];
+    const hooks = {
+      onShutdown: async () => order.push(await (await fetch(url)).json()),
+      onClose: () => order.push("closed"),
+    };
+    const { url, close } = await serveForTest(get("/"), { hooks, shutdown: { timeout: 10_000 } });
+    await close();
+    expect(order).toEqual(["done", "closed"]);
+  });
+
+  test.each([
+    ["fails", throwing(new Error("x")), "rejected", "The onShutdown hook failed"],
+    ["hangs", () => new Promise(() => {}), "fulfilled", "The onShutdown hook had not finished at the shutdown timeout"],
+  ])("does not stop the rest when it %s", async (_, onShutdown, status, msg) => {
+    const { logger, lines } = memoryLogger();
+    const onClose = vi.fn();
+    const { server, close } = await serveForTest(get("/"), {
+      logger,
+      hooks: { onShutdown, onClose },
+      shutdown: { timeout: 100 },
+    });
+    expect(await Promise.allSettled([close()])).toMatchObject([{ status }]);
+    expect([server.listening, onClose.mock.calls.length, lines.at(-1).msg]).toEqual([false, 1, msg]);
+  });
+});
