@@ -26,9 +26,10 @@ export default defineConfig({
     projects: [
       project("mounted", overHttp),
       project("served", overHttp),
-      project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,package}/**"]),
+      project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,package,parity}/**"]),
       project("conduit", ["examples/conduit/test/*.test.ts"]),
       project("browser", ["test/browser/*.test.ts"]),
+      project("parity", ["test/parity/*.test.ts"]),
       project("package", ["test/package/*.test.ts"]),
     ],
   },

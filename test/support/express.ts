@@ -1,0 +1,2 @@
+// For tests in a folder whose own packages bring a second copy of Express.
+export { default as express } from "express";
