@@ -26,7 +26,11 @@ type Rows<T, Prefix extends string, Declared> = T extends { readonly routes: inf
 
 type AnyFound = Found<unknown, unknown>;
 
-type PathsIn<Row, M> = Row extends AnyFound ? (Row["method"] extends M | "ALL" ? Row["path"] : never) : never;
+type PathsIn<Row extends AnyFound, M> = Row extends unknown
+  ? Row["method"] extends M | "ALL"
+    ? Row["path"]
+    : never
+  : never;
 
 /** The full paths that take a method. */
 export type Paths<Api, M> = Resolved<PathsIn<Rows<Api, "", never>, M>> & string;

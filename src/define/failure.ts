@@ -13,10 +13,13 @@ export type CaughtBy<Mapper> =
 
 export type FailuresOf<Returned> = Returned extends { readonly success: false; readonly error: infer E } ? E : never;
 
-/** An `Error` or another object passes, since a router's `catch` may be waiting for it. */
+/**
+ * An `Error` or another object passes, since a router's `catch` may be waiting for it. So does `undefined`, which is
+ * what the compiler infers for the `E` of a wrapper's `Result<T, E>` around a handler that never fails.
+ */
 export type FailureMistake<E, Allowed> = 0 extends 1 & E
   ? never
-  : E extends Allowed
+  : E extends Allowed | undefined
     ? never
     : E extends ApiError<infer Code>
       ? [Extract<Allowed, ApiError<Code>>] extends [never]

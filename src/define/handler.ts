@@ -9,15 +9,18 @@ import type { FailureMistake, FailuresOf } from "./failure.js";
 import type { OneOf, SuccessMistake } from "./mismatch.js";
 
 /** The shape from which a handler's `Needs` in `ctx`, and what it has `Returned`, are inferred. */
-export type GivenHandler<Needs, Returned> = (input: { readonly ctx: Needs }) => Returned;
+export interface GivenHandler<Needs, Returned> {
+  // biome-ignore lint/style/useShorthandFunctionType: an interface costs the compiler less
+  (input: { readonly ctx: Needs }): Returned;
+}
 
 /** Failures that are no kinds. A router's `catch` may be waiting for them. */
 type Unmapped<E> = E extends ApiError ? never : E;
 
 /** The type of an async wrapper may be a promise of a promise. */
-interface Later<T> extends Promise<T | Later<T>> {}
+type Eventually<T> = T | Promise<Eventually<T>>;
 
-type TakesHandler<Input, Outcome> = Takes<(input: Input) => Outcome | Later<Outcome>>;
+type TakesHandler<Input, Outcome> = Takes<(input: Input) => Outcome | Promise<Outcome>>;
 
 /** A mistake that has no sentence, such as a wrong event, is left for the compiler to find in the function's type. */
 type Explain<Input, Returned, Success, Allowed> = 0 extends 1 & Returned
@@ -25,7 +28,7 @@ type Explain<Input, Returned, Success, Allowed> = 0 extends 1 & Returned
   : [Returned] extends [{ readonly success: boolean }]
     ? [FailureMistake<FailuresOf<Returned>, Allowed>] extends [never]
       ? [SuccessMistake<Returned, Success>] extends [never]
-        ? TakesHandler<Input, Success | Failure<Allowed | Unmapped<FailuresOf<Returned>>>>
+        ? Takes<(input: Input) => Eventually<Success | Failure<Allowed | Unmapped<FailuresOf<Returned>>>>>
         : Takes<OneOf<SuccessMistake<Returned, Success>> & string>
       : Takes<FailureMistake<FailuresOf<Returned>, Allowed>>
     : Takes<"A handler returns ok(data), fail(error) or a reply">;

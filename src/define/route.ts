@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import type { Result } from "../result/result.js";
-import type { Absent, Parsed, Sent, SomeSchema, TakingItsOutput } from "../schema/types.js";
+import type { Absent, Parsed, Schema, Sent, SomeSchema, TakingItsOutput } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
 import type { InferOnly } from "../util/types.js";
 import type { After, Guards, InOrder } from "./chain.js";
@@ -167,7 +167,7 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
   const Path extends string,
   Returned = never,
   Needs = unknown,
-  Params extends SomeSchema = Absent,
+  Params extends SomeSchema = Schema<PathParams<Path>, PathParams<Path>>,
   Query extends SomeSchema = Absent,
   Headers extends SomeSchema = Absent,
   Cookies extends SomeSchema = Absent,
@@ -203,16 +203,7 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
   Deps,
   M,
   PathAt<At["path"], Path>,
-  RouteInput<
-    At["sent"],
-    Keys,
-    Path,
-    TakingItsOutput<Params>,
-    TakingItsOutput<Query>,
-    Headers,
-    Cookies,
-    TakingItsOutput<Body>
-  >,
+  RouteInput<At["sent"], Keys, Path, Params, TakingItsOutput<Query>, Headers, Cookies, TakingItsOutput<Body>>,
   Answers<Spec, Status, Specs, Returned>,
   RouteErrors<Declared, G, Kind, Mapper>
 >;

@@ -1,9 +1,14 @@
-import { isThenable } from "../util/awaitable.js";
+import { andThen } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
 import { type Failure, fail, ok, type Result, type Success } from "./result.js";
 
 /** The shape of neverthrow's `Ok` and `Err`. */
 type Foreign = { isOk(): boolean } & ({ readonly value: unknown } | { readonly error: unknown });
+
+/** Not `PromiseLike`, which `ResultAsync` does not fit: its `then` takes no `null`. */
+interface Eventual {
+  then(onSettled: (result: Foreign) => unknown): unknown;
+}
 
 type Converted<R> = R extends { readonly value: infer Data }
   ? [Data] extends [never]
@@ -20,9 +25,9 @@ type Converted<R> = R extends { readonly value: infer Data }
  * @example handler: ({ params, ctx }) => fromResult(ctx.billing.invoice(params.id))
  */
 export function fromResult<R extends Foreign>(result: R): Converted<R>;
-export function fromResult<R extends PromiseLike<Foreign>>(result: R): Promise<Converted<Awaited<R>>>;
-export function fromResult(result: Foreign | PromiseLike<Foreign>): unknown {
-  return isThenable(result) ? Promise.resolve(result).then(convert) : convert(result);
+export function fromResult<R extends Eventual>(result: R): Promise<Converted<Awaited<R>>>;
+export function fromResult(result: Foreign | Eventual): unknown {
+  return andThen(result as Foreign | Promise<Foreign>, convert);
 }
 
 function convert(result: { isOk(): boolean; value?: unknown; error?: unknown }): Result<unknown, unknown> {
