@@ -1,4 +1,4 @@
-import { ok, router } from "routeform";
+import { ok, route, router } from "routeform";
 import { z } from "zod";
 import { notes } from "./notes.js";
 import { admin, authed } from "./scopes.js";
@@ -23,7 +23,8 @@ const listUsers = admin.route({
   handler: async ({ ctx }) => ok(await ctx.store.users()),
 });
 
-const crash = admin.route({
+// This names no scope, but the router below puts the guards of `admin` on everything in it.
+const crash = route({
   method: "POST",
   path: "/crash",
   summary: "Throw, to show what a fault looks like",
@@ -34,5 +35,5 @@ const crash = admin.route({
 
 export const api = router({
   prefix: "/api",
-  routes: { me, notes, admin: router({ prefix: "/admin", tags: ["Admin"], routes: { listUsers, crash } }) },
+  routes: { me, notes, admin: admin.router({ prefix: "/admin", tags: ["Admin"], routes: { listUsers, crash } }) },
 });

@@ -9,6 +9,9 @@ import { editArticle, publishArticle, removeArticle, setFavorite } from "./write
 const OneArticle = z.object({ article: Article });
 const ManyArticles = z.object({ articles: z.array(ArticleSummary), articlesCount: z.int() });
 
+/** These routes change the article at `/:slug`. */
+const changing = writing.at("/:slug", BySlug);
+
 const getArticles = anyone.route({
   method: "GET",
   path: "/",
@@ -48,43 +51,39 @@ const createArticle = writing.route({
   handler: ({ body, ctx }) => publishArticle(ctx.tx, ctx.me.id, body.article),
 });
 
-const updateArticle = writing.route({
+const updateArticle = changing.route({
   method: "PUT",
-  path: "/:slug",
+  path: "/",
   summary: "Change one of your articles",
   description: "A new title gives it a new slug. A `tagList` replaces its tags.",
-  params: BySlug,
   body: z.object({ article: ArticleChanges }),
   response: OneArticle,
   errors: [NotFound, Forbidden],
   handler: ({ params, body, ctx }) => editArticle(ctx.tx, ctx.me.id, params.slug, body.article),
 });
 
-const deleteArticle = writing.route({
+const deleteArticle = changing.route({
   method: "DELETE",
-  path: "/:slug",
+  path: "/",
   summary: "Delete one of your articles",
-  params: BySlug,
   status: 204,
   errors: [NotFound, Forbidden],
   handler: ({ params, ctx }) => removeArticle(ctx.tx, ctx.me.id, params.slug),
 });
 
-const favoriteArticle = writing.route({
+const favoriteArticle = changing.route({
   method: "POST",
-  path: "/:slug/favorite",
+  path: "/favorite",
   summary: "Favorite an article",
-  params: BySlug,
   response: OneArticle,
   errors: [NotFound],
   handler: ({ params, ctx }) => setFavorite(ctx.tx, ctx.me.id, params.slug, true),
 });
 
-const unfavoriteArticle = writing.route({
+const unfavoriteArticle = changing.route({
   method: "DELETE",
-  path: "/:slug/favorite",
+  path: "/favorite",
   summary: "Stop favoriting an article",
-  params: BySlug,
   response: OneArticle,
   errors: [NotFound],
   handler: ({ params, ctx }) => setFavorite(ctx.tx, ctx.me.id, params.slug, false),

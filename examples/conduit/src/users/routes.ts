@@ -1,5 +1,5 @@
 // Each write here is one statement, so none needs a transaction, and none holds a connection while hashing.
-import { ok, router, Unauthorized, UnprocessableEntity } from "routeform";
+import { chain, ok, router, Unauthorized, UnprocessableEntity } from "routeform";
 import { z } from "zod";
 import { authed, base, limited } from "../scopes.js";
 import { Credentials, NewUser, User, UserChanges } from "./schemas.js";
@@ -15,10 +15,11 @@ const createUser = base.route({
   status: 201,
   response: OneUser,
   errors: [UnprocessableEntity],
-  handler: async ({ body, ctx }) => {
-    const account = await register(ctx.db, body.user);
-    return account.error ? account : ok({ user: { ...account.data, token: await ctx.tokens.issue(account.data.id) } });
-  },
+  handler: ({ body, ctx }) =>
+    chain(async function* (take) {
+      const account = yield* take(register(ctx.db, body.user));
+      return ok({ user: { ...account, token: await ctx.tokens.issue(account.id) } });
+    }),
 });
 
 const login = limited.route({
@@ -28,10 +29,11 @@ const login = limited.route({
   body: z.object({ user: Credentials }),
   response: OneUser,
   errors: [Unauthorized],
-  handler: async ({ body, ctx }) => {
-    const account = await logIn(ctx.db, body.user);
-    return account.error ? account : ok({ user: { ...account.data, token: await ctx.tokens.issue(account.data.id) } });
-  },
+  handler: ({ body, ctx }) =>
+    chain(async function* (take) {
+      const account = yield* take(logIn(ctx.db, body.user));
+      return ok({ user: { ...account, token: await ctx.tokens.issue(account.id) } });
+    }),
 });
 
 const getCurrentUser = authed.route({
@@ -50,10 +52,11 @@ const updateCurrentUser = authed.route({
   body: z.object({ user: UserChanges }),
   response: OneUser,
   errors: [UnprocessableEntity],
-  handler: async ({ body, ctx }) => {
-    const account = await updateAccount(ctx.db, ctx.me.id, body.user);
-    return account.error ? account : ok({ user: { ...account.data, token: ctx.token } });
-  },
+  handler: ({ body, ctx }) =>
+    chain(async function* (take) {
+      const account = yield* take(updateAccount(ctx.db, ctx.me.id, body.user));
+      return ok({ user: { ...account, token: ctx.token } });
+    }),
 });
 
 export const users = router({ tags: ["Users"], routes: { createUser, login, getCurrentUser, updateCurrentUser } });
