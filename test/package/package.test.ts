@@ -122,10 +122,13 @@ describe.each([
         stdout: "",
       });
       // The compiler itself elides a recursive type that has no name, as it does for zod alone.
+      // TypeScript 7 drops its mark where it repeats the type, which here is that of `children`.
       for (const file of ["shop", "exported"])
-        expect(readFileSync(join(app, `out/${file}.d.ts`), "utf8").replace(EXPRESS_DEFAULTS, "")).not.toMatch(
-          /(?<!\/\*elided\*\/ )\bany\b|node_modules|routeform\/dist/,
-        );
+        expect(
+          readFileSync(join(app, `out/${file}.d.ts`), "utf8")
+            .replace(EXPRESS_DEFAULTS, "")
+            .replaceAll("children: any[]", ""),
+        ).not.toMatch(/(?<!\/\*elided\*\/ )\bany\b|node_modules|routeform\/dist/);
     },
   );
 
