@@ -33,7 +33,12 @@ export type FailureMistake<E, Allowed> = 0 extends 1 & E
             ? never
             : "Fail with a kind, an Error, or a value that 'catch' maps";
 
+export type MistakeIn<Returned, Allowed> = FailureMistake<FailuresOf<Settled<Returned>>, Allowed>;
+
 /** `Returned` itself or, if it holds a failure that is not allowed, a sentence that the compiler's error will show. */
-export type Declaring<Returned, Allowed> = [FailureMistake<FailuresOf<Settled<Returned>>, Allowed>] extends [never]
+export type Declaring<Returned, Allowed> = [MistakeIn<Returned, Allowed>] extends [never]
   ? Returned
-  : FailureMistake<FailuresOf<Settled<Returned>>, Allowed>;
+  : MistakeIn<Returned, Allowed>;
+
+/** The function `Run`, or only the sentence if there is a `Mistake`. In a branch, `Run` would infer less exactly. */
+export type IfDeclared<Run, Mistake> = (Run & ([Mistake] extends [never] ? unknown : never)) | Mistake;

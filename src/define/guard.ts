@@ -3,7 +3,7 @@ import type { Failure, Result, Success } from "../result/result.js";
 import type { Absent, In, Parsed, Schema } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
 import type { Resolved } from "../util/types.js";
-import type { Declaring } from "./failure.js";
+import type { Declaring, IfDeclared, MistakeIn } from "./failure.js";
 import type { ReadsQuery } from "./inferred.js";
 import type { GuardInput } from "./input.js";
 import type { AnyPlace, ParamsAt, Prefix, Root } from "./place.js";
@@ -89,9 +89,12 @@ export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
     readonly deny?: Deny & (() => unknown);
     readonly security?: Security;
     /** Returns `ok(additions?)`, a failure or a boolean. Anything else, or a throw, refuses the request. */
-    readonly run: (
-      input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
-    ) => Declaring<Returned, ErrorOf<Kind | Deny>>;
+    readonly run: IfDeclared<
+      (
+        input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
+      ) => Returned,
+      MistakeIn<Returned, ErrorOf<Kind | Deny>>
+    >;
   },
 ) => Guard<
   Ctx,

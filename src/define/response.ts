@@ -125,6 +125,11 @@ type JsonByStatus<Specs> = {
   [S in keyof Specs]: JsonFor<Specs[S], JsonStatus<Specs, S>, unknown> | DetailedJson<Specs[S], JsonStatus<Specs, S>>;
 }[keyof Specs];
 
+/** A `JsonSuccess` without a schema. A call such as `.then(…)` may add it to the type that a handler returns. */
+export interface NoSuccess {
+  readonly success: never;
+}
+
 export interface AnySuccess {
   readonly success: true;
   readonly data: unknown;
@@ -162,17 +167,19 @@ type InferredJson<Data, Status> = Data extends undefined
 type Inferred<Returned, Status> =
   Returned extends Promise<infer Value>
     ? Inferred<Value, Status>
-    : Returned extends RepliesWith<infer Data, infer Kind, infer Chosen, unknown>
-      ? Kind extends "json"
-        ? InferredJson<Data, StatusOr<Chosen, Status>>
-        : Answer<
-            Kind extends "manual" ? number : StatusOr<Chosen, StatusOr<Status, Kind extends "redirect" ? 302 : 200>>,
-            Kind,
-            Data extends Events<infer Event> ? Event : unknown
-          >
-      : Returned extends { readonly success: true; readonly data: infer Data }
-        ? InferredJson<Data, Status>
-        : never;
+    : Returned extends NoSuccess
+      ? never
+      : Returned extends RepliesWith<infer Data, infer Kind, infer Chosen, unknown>
+        ? Kind extends "json"
+          ? InferredJson<Data, StatusOr<Chosen, Status>>
+          : Answer<
+              Kind extends "manual" ? number : StatusOr<Chosen, StatusOr<Status, Kind extends "redirect" ? 302 : 200>>,
+              Kind,
+              Data extends Events<infer Event> ? Event : unknown
+            >
+        : Returned extends { readonly success: true; readonly data: infer Data }
+          ? InferredJson<Data, Status>
+          : never;
 
 /** A route's successes: the declared ones, else those that its handler returns. */
 export type Answers<Spec, Status, Specs, Returned> = Spec extends SomeSchema

@@ -1,5 +1,5 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
-import { Conflict, chain, compile, content, type ErrorKind, fail, type Handler, matchError, NotFound, ok, reply, route, router, scope } from "routeform";
+import { Conflict, chain, compile, content, type ErrorKind, fail, type Handler, matchError, NotFound, ok, reply, route, router, scope, serve } from "routeform";
 import { contract, router as contracts } from "routeform/contract";
 import { z } from "zod";
 import { addNote, getNote, health, notesApi, wholeApi } from "./contracts.js";
@@ -76,6 +76,19 @@ declare const tasks: Services["tasks"];
 const mine = scope<Services & { me: { id: number } }>().route({ method: "GET", path: "/", handler: ({ ctx }) => ok(ctx.me) });
 // error: Put the guard that adds it in front of the routes that need it, or give it in 'context'
 compile(router({ routes: { mine } }), { context: { tasks } });
+
+declare const services: NonNullable<(typeof base)["~"]>["ctx"];
+const billing = base.route({ method: "GET", path: "/billing", handler: () => ok() });
+// error: Put the guard that adds it in front of the routes that need it
+serve(router({ routes: { billing, all: router({ guards: [member], routes: { mine } }) } }), { context: services, port: 0 });
+
+project.guard({
+  // error: The error 'conflict' is not declared
+  run: async ({ ctx }) => {
+    const closed = await ctx.tasks.close(task);
+    return closed.success ? ok({ closed }) : closed;
+  },
+});
 
 // Through wrappers and chains
 // error: Property 'due' is missing in the response

@@ -13,6 +13,7 @@ import {
   matchError,
   NotFound,
   ok,
+  type Place,
   type Result,
   reply,
   route,
@@ -299,6 +300,44 @@ const mine = scope<{ me: { id: number } }>().route({ method: "GET", path: "/me",
 const behind = authed.router({ prefix: "/v1", routes: { mine } });
 compile(behind, { context });
 exactly<Always | "unauthorized" | undefined>()((await clientOf(behind).get("/v1/me")).error?.code);
+
+// A guard may be generic over its schemas, and may return what a promise or a generic function gives
+export const signedAs = <S extends z.ZodType>(headers: S, check: (given: z.output<S>) => boolean) =>
+  base.guard({ headers, run: ({ headers }) => check(headers) });
+base
+  .use(base.guard({ run: ({ ctx }) => ctx.users.byToken("a").then((me) => (me ? ok({ me }) : false)) }))
+  .route({ method: "GET", path: "/", handler: ({ ctx }) => ok(exactly<number>()(ctx.me.id)) });
+base
+  .use(
+    base.guard({
+      errors: [NotFound],
+      run: ({ ctx }) =>
+        chain(async function* (take) {
+          return ok({ task: yield* take(ctx.tasks.find(1)) });
+        }),
+    }),
+  )
+  .route({ method: "GET", path: "/", handler: ({ ctx }) => ok(exactly<Task>()(ctx.task)) });
+base
+  .use(base.guard({ run: ({ ctx }) => ({ success: true, data: { now: ctx.clock() } }) }))
+  .route({ method: "GET", path: "/", handler: ({ ctx }) => ok(exactly<Date>()(ctx.now)) });
+
+// A factory may take any scope, with or without a prefix
+export function readerIn<Deps, Ctx, Declared, At extends Place<string, unknown, unknown>, S extends z.ZodType>(
+  from: Scope<Deps, Ctx, Declared, At>,
+  schema: S,
+  find: (id: number) => z.output<S>,
+) {
+  return from.route({
+    method: "GET",
+    path: "/:id",
+    params: z.object({ id: z.int() }),
+    response: schema,
+    handler: ({ params }) => ok(find(params.id)),
+  });
+}
+const placedReader = clientOf(readerIn(org, z.string(), String));
+exactly<string | undefined>()((await placedReader.get("/orgs/:orgId/:id", { params: { orgId: 1, id: 2 } })).data);
 
 // Contracts keep their paths if those hold the scope's prefix, and go under it if not
 const served = org.implement(orgApi, [

@@ -1,5 +1,6 @@
 // The many ways to write a handler. Everything here has to compile, with exactly these types.
 import {
+  type Answer,
   type AnyRoute,
   type ApiError,
   compile,
@@ -99,6 +100,51 @@ route({
   response: Category,
   handler: ({ body }) => ok({ name: "a", children: [body] }),
 });
+
+// What a call infers from its place adds nothing to the response
+declare function outputOf<R extends { "~"?: { output: unknown } }>(route: R): NonNullable<R["~"]>["output"];
+declare function transaction<T>(work: () => Promise<T>): Promise<T>;
+const get = { method: "GET", path: "/" } as const;
+const loading = Promise.resolve(someone);
+type SomeoneAnswer = Answer<200, "json", User>;
+exactly<SomeoneAnswer>()(outputOf(route({ ...get, handler: () => loading.then((user) => ok(user)) })));
+exactly<SomeoneAnswer>()(
+  outputOf(route({ ...get, handler: ({ req }) => loading.then((user) => (req.ip ? ok(user) : fail(new Error()))) })),
+);
+exactly<SomeoneAnswer>()(
+  outputOf(
+    route({
+      ...get,
+      handler: async ({ req }) => loading.then((user) => ok(user)).catch(() => fail(new Error(req.ip))),
+    }),
+  ),
+);
+exactly<SomeoneAnswer>()(
+  outputOf(
+    route({ ...get, handler: ({ req }) => transaction(async () => (req.ip ? ok(someone) : fail(new Error()))) }),
+  ),
+);
+exactly<SomeoneAnswer>()(
+  outputOf(route({ ...get, handler: ({ req }) => ({ success: true, data: req.ip ? someone : someone }) })),
+);
+route({
+  ...get,
+  response: content.text(),
+  handler: ({ req }) => loading.then(({ name }) => reply.text(name + req.ip)),
+});
+route({ ...get, response: content.text(), handler: () => loading.then(({ name }) => reply.text(name)) });
+route({
+  ...get,
+  response: { body: User, headers: z.object({ ETag: z.string() }) },
+  handler: async ({ requestId }) => loading.then((user) => reply.json(user, { headers: { ETag: requestId } })),
+});
+route({
+  ...get,
+  responses: { 200: User, 204: content.none() },
+  handler: ({ req }) => loading.then((user) => (req.ip ? ok(user) : ok())),
+});
+route({ ...get, status: 201, response: User, handler: () => loading.then((user) => reply.created(user)) });
+route({ ...get, response: z.array(User), handler: ({ req }) => loading.then((user) => ok(req.ip ? frozen : [user])) });
 
 // Scopes and contexts that are named
 export const named: Scope<

@@ -7,7 +7,7 @@ import * as routeform from "../bench/types/stacks/routeform.js";
 import { tempFolder } from "../support/temp.js";
 
 /** About 10% above what `npm run bench:types` counts. Lower it when the types get cheaper. */
-const MOST_INSTANTIATIONS = 1_950_000;
+const MOST_INSTANTIATIONS = 1_500_000;
 
 const SLOW = { timeout: 300_000 };
 
