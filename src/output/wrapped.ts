@@ -7,7 +7,7 @@ import type { Output } from "./output.js";
 const isExpressJson = originalTest("json replacer");
 const isExpressSend = originalTest("etag fn");
 const isExpressRedirect = originalTest("Redirecting to");
-const isNodeEnd = originalTest("ERR_STREAM_ALREADY_FINISHED");
+const isNodeEnd = originalTest("ERR_HTTP_CONTENT_LENGTH_MISMATCH");
 const isNodeWriteHead = originalTest("ERR_HTTP_INVALID_STATUS_CODE");
 
 export function wrapsExpress(res: Response): boolean {
