@@ -37,6 +37,7 @@ export {
   type Success,
   unwrap,
 } from "./result/result.js";
+export { signedCookie } from "./schema/signed.js";
 export { type DiscoverOptions, discover } from "./server/discover.js";
 export type { RunningServer } from "./server/options.js";
 export { type ServeOptions, serve } from "./server/serve.js";

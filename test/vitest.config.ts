@@ -26,10 +26,11 @@ export default defineConfig({
     projects: [
       project("mounted", overHttp),
       project("served", overHttp),
-      project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,package,parity}/**"]),
+      project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,clients,package,parity}/**"]),
       project("conduit", ["examples/conduit/test/*.test.ts"]),
       project("browser", ["test/browser/*.test.ts"]),
       project("parity", ["test/parity/*.test.ts"]),
+      project("clients", ["test/clients/*.test.ts"]),
       project("package", ["test/package/*.test.ts"]),
     ],
   },

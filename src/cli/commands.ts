@@ -6,7 +6,7 @@ import { DOCS_OPTIONS, documentOf, type OpenApiDocument } from "../openapi/docum
 import { operation } from "../result/result.js";
 import { formatRoutes } from "../server/banner.js";
 import { SERVER_OPTIONS } from "../server/options.js";
-import { formatProblem } from "../table/problems.js";
+import { type DefinitionProblem, formatProblem } from "../table/problems.js";
 import { describeTable } from "../table/table.js";
 import { HELP, type Invocation, parseInvocation, UsageError } from "./arguments.js";
 import { isDefinitionError, load } from "./load.js";
@@ -52,13 +52,21 @@ function count(number: number, noun: string): string {
 async function perform(invocation: Invocation): Promise<Ending> {
   const { tree, options } = await load(invocation);
   const { rows, warnings } = describeTable(tree, options, ANY_OPTIONS);
-  if (invocation.command === "openapi") return deliver(documentOf(rows, options), invocation);
+  const warned = (all: readonly DefinitionProblem[]): string =>
+    all.map((one) => `Warning:\n${formatProblem(one)}\n\n`).join("");
+  const ofDocument: DefinitionProblem[] = [];
+  if (invocation.command === "openapi") {
+    const ending = deliver(documentOf(rows, options, ofDocument), invocation);
+    return { ...ending, stderr: warned(ofDocument) + (ending.stderr ?? "") };
+  }
   if (invocation.command === "routes") return { code: 0, stdout: formatRoutes(rows) };
-  const stderr = warnings.map((warning) => `Warning:\n${formatProblem(warning)}\n\n`).join("");
+  // An app need not have a document, so only that command refuses what stands in the way of one.
+  operation(documentOf)(rows, options, ofDocument);
+  const all = [...warnings, ...ofDocument];
   return {
     code: 0,
-    stdout: `${count(rows.length, "route")}, no problems, ${count(warnings.length, "warning")}.\n`,
-    stderr,
+    stdout: `${count(rows.length, "route")}, no problems, ${count(all.length, "warning")}.\n`,
+    stderr: warned(all),
   };
 }
 

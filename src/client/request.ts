@@ -1,10 +1,29 @@
 import type { BodyType } from "../define/settings.js";
+import type { SPELLINGS } from "../define/spelling.js";
 import { type At, eachField, isContainer, refuse, toJson, toText } from "./values.js";
 
 const PARAM = /\\(.)|([:*])(?:"(.*?)"|([\p{ID_Continue}$]+))/gu;
 const INNERMOST_GROUP = /(?<!\\)\{([^{}]*)\}/;
 /** A parameter that shares its segment with other text, as in `:name.:ext`. */
 const SHARES_SEGMENT = /[^/][:*]|[:*]\w+(?![\w/}]|\{\/|$)/;
+
+/** The compiler holds these to the server's table. The client imports no value from it, so that it bundles alone. */
+const WITHOUT_BRACKETS: Pick<(typeof SPELLINGS)["params"] & (typeof SPELLINGS)["headers"], Shape> = {
+  list: "commas",
+  object: "json",
+  nested: "json",
+};
+type Shape = "list" | "object" | "nested";
+
+/** What to join with commas, for a path or a header. */
+function itemsOf(value: unknown, at: At): unknown[] {
+  if (!isContainer(value)) return [value];
+  if (WITHOUT_BRACKETS[!Array.isArray(value) ? "object" : value.some(isContainer) ? "nested" : "list"] === "commas") {
+    return (value as unknown[]).length > 0 ? (value as unknown[]) : refuse(at, "an empty list here");
+  }
+  // A header holds only Latin-1.
+  return [toJson(value, at).replace(/[^ -~]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`)];
+}
 
 export function toPath(template: string, params: Record<string, unknown> = {}): string {
   const isGiven = (group: string): boolean => {
@@ -28,10 +47,10 @@ export function toPath(template: string, params: Record<string, unknown> = {}): 
     const name = quoted ?? bare;
     const value = params[name];
     used.add(name);
-    const items = Array.isArray(value) && value.length > 0 ? value : [value];
-    if (mark === ":" && items.length > 1 && typeof items[0] === "string")
-      refuse(["params", name], "this list in one segment");
-    return items.map((item) => segment(item, ["params", name])).join(mark === "*" ? "/" : ",");
+    const at: At = ["params", name];
+    return itemsOf(value, at)
+      .map((item) => segment(item, at))
+      .join(mark === "*" ? "/" : ",");
   });
   for (const name in params) {
     if (params[name] !== undefined && !used.has(name)) refuse(["params", name], "a parameter that the path leaves out");
@@ -62,10 +81,12 @@ export function setHeaders(headers: Headers, values: object = {}): void {
   for (const [name, value] of Object.entries(values)) {
     if (value === undefined) continue;
     const at: At = ["headers", name];
-    // `fetch` joins a list with commas, and the server splits only lists of other things than text.
-    const items: unknown[] = Array.isArray(value) ? value : [value];
-    if (items.length !== 1 && items.every((item) => typeof item === "string")) refuse(at, "this list in a header");
+    const items = itemsOf(value, at);
     const text = items.map((item) => toText(item, at)).join();
+    // The server splits a list at commas outside quotes, and trims its items.
+    const isLost = (item: unknown): boolean =>
+      typeof item === "string" && !/^(?:[^\s",](?:[^",]*[^\s",])?|(?:W\/)?"[^"\\]*")$/.test(item);
+    if (items === value && items.some(isLost)) refuse(at, "this list in a header");
     if (/^\s|\s$|[^\t -~\x80-\xff]/.test(text)) refuse(at, "this text in a header");
     headers.set(name, text);
   }

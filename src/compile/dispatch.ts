@@ -1,12 +1,12 @@
 import type { NextFunction, Request, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
-import { write } from "../report/logger.js";
 import { entranceFor } from "../report/tracers.js";
 import { contextsFrom } from "../request/context.js";
 import { Exchange, type Plan, type Step } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
 import { run } from "../request/run.js";
 import { beginRequest, stateOf } from "../request/state.js";
+import { logWarning } from "../table/problems.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
@@ -62,9 +62,7 @@ function enter(
 }
 
 export function dispatcher({ rows, warnings }: Table, options: CompileOptions, reporting: Reporting): Dispatch {
-  for (const { code, where, found, fix } of warnings) {
-    write(reporting.logger, "warn", { code, route: where }, `${where}: ${found} Fix: ${fix}`);
-  }
+  for (const warning of warnings) logWarning(reporting.logger, warning);
   const compilation = { rows, options };
   const contexts = contextsFrom(options.context);
   const matcher = new Matcher<Target>(options);

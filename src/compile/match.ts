@@ -60,7 +60,9 @@ function segmentsOf(parts: readonly Part[]): Part[][] {
 function decode<T>(text: string, name: string, match: Match<T>): string {
   if (!text.includes("%")) return text;
   try {
-    return decodeURIComponent(text);
+    const decoded = decodeURIComponent(text);
+    if (decoded.includes(",")) match.escaped = { ...match.escaped, [name]: text };
+    return decoded;
   } catch {
     match.undecodable = [...(match.undecodable ?? []), name];
     return text;

@@ -5,7 +5,7 @@ import type { Resolved } from "../util/types.js";
 import type { Having, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
 import type { Method } from "./method.js";
 import type { PathParams } from "./path.js";
-import type { Answer, Answers, ResponseSpecs } from "./response.js";
+import type { Answer, Answers, OpenApiFields, ResponseSpecs } from "./response.js";
 import type { Meta, Settings } from "./settings.js";
 
 /** What every contract has, whatever its schemas. */
@@ -114,6 +114,8 @@ interface ContractRouterFields<Prefix, Routes, Kind> extends Settings {
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;
+  /** Merged into the operation of each route within. */
+  readonly openapi?: OpenApiFields;
   /** Free data for guards. */
   readonly meta?: Meta;
 }

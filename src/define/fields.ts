@@ -3,7 +3,7 @@ import type { SomeSchema } from "../schema/types.js";
 import type { InferOnly } from "../util/types.js";
 import type { Content } from "./content.js";
 import type { CheckParams } from "./place.js";
-import type { DetailedResponse } from "./response.js";
+import type { DetailedResponse, OpenApiFields } from "./response.js";
 import type { Meta, Settings } from "./settings.js";
 
 /** The fields of a route or a contract that no type depends on. */
@@ -17,6 +17,8 @@ export interface RouteOptions extends Settings {
   readonly deprecated?: boolean;
   /** Leaves the route out of OpenAPI. */
   readonly hidden?: boolean;
+  /** Merged into its operation in the document, after its routers'. */
+  readonly openapi?: OpenApiFields;
   /** Free data for guards. A route's keys override its routers'. */
   readonly meta?: Meta;
 }

@@ -5,12 +5,17 @@ import type { Takes } from "../util/types.js";
 import type { Content } from "./content.js";
 import type { Events, ServerEvent } from "./events.js";
 
+/** Fields of OpenAPI that have none of their own here: examples, links, `externalDocs`, `x-` extensions. */
+export type OpenApiFields = Readonly<Record<string, unknown>>;
+
 /** A response with its headers or its description. Without `body` it has none. */
 export interface DetailedResponse {
   readonly body?: Schema | Content;
   /** An object schema. The handler has to give these headers. */
   readonly headers?: Schema;
   readonly description?: string;
+  /** Merged into this response in the document. */
+  readonly openapi?: OpenApiFields;
 }
 
 export type ResponseSpec = Schema | Content | DetailedResponse;

@@ -6,6 +6,7 @@ import type { MappedBy } from "./failure.js";
 import type { AnyGuard } from "./guard.js";
 import type { ChildOf, DeclaredBy, NeedsOf } from "./inferred.js";
 import type { Layer } from "./layer.js";
+import type { OpenApiFields } from "./response.js";
 import type { AnyRoute } from "./route.js";
 
 /** A route, or a router of them. */
@@ -27,6 +28,8 @@ interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;
+  /** Merged into the operation of each route within. */
+  readonly openapi?: OpenApiFields;
 }
 
 /** A router with its types erased. */

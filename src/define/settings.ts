@@ -21,6 +21,9 @@ export const BODY_TYPES = ["json", "form", "multipart", "text", "bytes"] as cons
 /** A way to read a request's body. */
 export type BodyType = (typeof BODY_TYPES)[number];
 
+/** An entry of `accepts`: a way to read a body, a media type whose reading is plain, or a media type with its reading. */
+export type Accepted = BodyType | `${string}/${string}` | { readonly type: string; readonly as: BodyType };
+
 /** Settings for a route, a router or `compile`. The nearest one wins. */
 export interface Settings {
   readonly limits?: Limits;
@@ -29,7 +32,7 @@ export interface Settings {
   /** Adds an ETag to JSON, text, HTML and bytes, and answers 304 where it matches. Default `false`. */
   readonly etag?: boolean;
   /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional. */
-  readonly accepts?: readonly BodyType[];
+  readonly accepts?: readonly Accepted[];
   /** Replaces the query parser. It gets the text after `?`, and what it throws is a 400. */
   readonly parseQuery?: (query: string) => unknown;
 }

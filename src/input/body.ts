@@ -2,15 +2,16 @@ import type { ContentType } from "content-type";
 import type { Request } from "express";
 import type { BodyType } from "../define/settings.js";
 import type { Schema } from "../schema/types.js";
+import { bodyTypeOf, type Media, readingOf } from "../table/accepts.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { activityOf } from "../util/activity.js";
 import type { Awaitable } from "../util/awaitable.js";
 import { bag, clip, isPlainObject } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";
 import { addFields, addFiles, filesOn } from "./earlier.js";
-import { FieldTree } from "./fields.js";
+import { type FieldNames, FieldTree } from "./fields.js";
 import { inspectValue, readJson } from "./json.js";
-import { bodyTypeOf, MEDIA_TYPES, parseMediaType } from "./media-type.js";
+import { parseMediaType } from "./media-type.js";
 import { readMultipart } from "./multipart.js";
 import type { Raw } from "./raw.js";
 import { tooLarge, unsupported } from "./refuse.js";
@@ -22,8 +23,8 @@ import { readUrlEncoded } from "./urlencoded.js";
 /** What a route's body schema means for reading. */
 export interface BodyPlan {
   readonly schema: Schema;
-  readonly accepts: readonly BodyType[];
-  readonly flatNames: ReadonlySet<string>;
+  readonly accepts: readonly Media[];
+  readonly flatNames: FieldNames;
   readonly optional: boolean;
   /** Whether the schema as a whole is a file. */
   readonly isFile: boolean;
@@ -51,12 +52,18 @@ export class BodyReader {
 
   read(plan: BodyPlan): Awaitable<Raw> {
     const media = parseMediaType(this.req.headers["content-type"]);
-    const offered = bodyTypeOf(media.type);
-    const type = plan.accepts.includes(offered) ? offered : plan.accepts.includes("bytes") ? "bytes" : undefined;
+    const type = readingOf(plan.accepts, media.type);
     if (!hasBody(this.req)) return this.#empty(type, plan);
     if (!type) return this.#refuseType(media.type, plan);
     if (type === "multipart" && plan.hasFiles && filesOn(this.req).length > 0) return this.#uploadedEarlier(plan);
-    if (this.#wasParsed(type)) return this.#parsedEarlier(type);
+    if (this.#wasParsed(type)) {
+      const { body } = this.req;
+      // A parser that went by the type alone has left text, where the route reads that type in another way.
+      const isUnread =
+        typeof body === "string" && bodyTypeOf(media.type) === "text" && (type === "json" || type === "form");
+      const raw = this.#parsedEarlier(type);
+      return isUnread ? this.#parse(Buffer.from(body), type, parseMediaType(media.type), plan) : raw;
+    }
     if (type === "multipart") return this.#multipart(media, plan);
     if (type === "bytes" && plan.isFile) return this.#file(media);
     return this.bytes().then((bytes) =>
@@ -101,7 +108,7 @@ export class BodyReader {
   async #refuseType(type: string, { accepts }: BodyPlan): Promise<Raw> {
     const found = type ? `The Content-Type "${clip(type)}" is not accepted` : "The body has no Content-Type";
     const refuse = (): never => {
-      throw unsupported(`${found}: send ${accepts.map((accepted) => MEDIA_TYPES[accepted]).join(" or ")}`);
+      throw unsupported(`${found}: send ${accepts.map((accepted) => accepted.type).join(" or ")}`);
     };
     // Only its first chunk shows that a chunked body is not empty.
     if (this.req.headers["content-length"] || (this.#isSpent() && !this.#bytes)) refuse();
@@ -117,19 +124,19 @@ export class BodyReader {
     return { value: req.body, source: type === "form" || isUpload ? "text" : "json" };
   }
 
-  async #uploadedEarlier({ flatNames }: BodyPlan): Promise<Raw> {
+  async #uploadedEarlier({ flatNames, schema }: BodyPlan): Promise<Raw> {
     const { req, limits } = this;
     const tree = new FieldTree("The form", limits, flatNames);
     inspectValue(req.body, limits, "The body");
     if (isPlainObject(req.body)) addFields(tree, req.body, true);
-    await addFiles(tree, req);
+    await addFiles(tree, req, schema);
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
   #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): Raw {
     if (type === "json") return { value: readJson(bytes, charset, this.limits, plan.schema), source: "json" };
     if (type === "text") return { value: readText(bytes, charset), source: "text" };
-    if (type === "bytes") return { value: bytes, source: "json" };
+    if (type === "bytes") return { value: bytes, source: "bytes" };
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
     // A form saved as a file may have a mark or be UTF-16. It is then made UTF-8, which its escapes are in too.
     const isDocument = byteOrderMark(bytes) !== undefined || charsetNamed(charset).startsWith("utf-16");
@@ -152,7 +159,14 @@ export class BodyReader {
 
   async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
-    await readMultipart(parameters.boundary, (take) => this.#feed(take), tree, this.#openUploads(), plan.schema);
+    await readMultipart(
+      parameters.boundary,
+      (take) => this.#feed(take),
+      tree,
+      this.#openUploads(),
+      plan.schema,
+      parameters.charset,
+    );
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
@@ -164,6 +178,6 @@ export class BodyReader {
       if (size > this.limits.fileSize) throw tooLarge("The file", "fileSize", this.limits);
       return upload.write(chunk);
     });
-    return size > 0 ? { value: await upload.finish("", type), source: "json" } : ABSENT;
+    return size > 0 ? { value: (await upload.finish(type))(""), source: "bytes" } : ABSENT;
   }
 }

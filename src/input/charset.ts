@@ -28,6 +28,16 @@ export function decodeStrictly(bytes: Buffer, charset: string): string | undefin
   }
 }
 
+/**
+ * Decodes a field of a form that names a charset for all its fields. UTF-8 comes first where it can be told from that
+ * charset, since many clients name one and send UTF-8 anyway.
+ */
+export function decodeField(bytes: Buffer, formCharset: string | undefined): string | undefined {
+  const isLikeAscii = formCharset === undefined || !/^(?:utf-?16|iso-2022)/i.test(formCharset);
+  const asUtf8 = isLikeAscii ? decodeStrictly(bytes, "utf-8") : undefined;
+  return asUtf8 ?? (formCharset === undefined ? undefined : decodeStrictly(bytes, formCharset));
+}
+
 /** The charset that a byte-order mark names, and the mark's length. */
 export function byteOrderMark(bytes: Buffer): { charset: string; length: number } | undefined {
   const [a, b, c, d] = [bytes[0], bytes[1], bytes[2], bytes[3]];

@@ -1,9 +1,10 @@
 // Takes over a query or a form that Express middleware has parsed before the route.
 import { openAsBlob } from "node:fs";
 import type { Request } from "express";
+import type { Schema } from "../schema/types.js";
 import { type Bag, bag, clip, isObject, isPlainObject } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
-import { baseName } from "./part.js";
+import { baseName, holdsJson, jsonInFile } from "./part.js";
 import { tooLarge, tooMany } from "./refuse.js";
 
 /** A copy that a tree can add to. With `numbered`, a list of objects becomes what `a[0][b]` would have made. */
@@ -58,7 +59,7 @@ async function contentOf(field: string, { buffer, data, path, tempFilePath }: De
 }
 
 /** Adds those files to a tree, within its limits. One on disk stays the middleware's to remove. */
-export async function addFiles(tree: FieldTree, req: Request): Promise<void> {
+export async function addFiles(tree: FieldTree, req: Request, schema: Schema): Promise<void> {
   const { limits } = tree;
   const files = filesOn(req);
   if (files.length > limits.files) throw tooMany(tree.what, "files", limits);
@@ -71,6 +72,8 @@ export async function addFiles(tree: FieldTree, req: Request): Promise<void> {
     const name = baseName(described.originalname ?? described.name ?? "");
     const file = new File([await contentOf(field, described)], name, { type: described.mimetype ?? "" });
     if (file.size > limits.fileSize) throw tooLarge(what, "fileSize", limits);
-    tree.add(field, file);
+    const isJson = holdsJson({ tree, schema }, field);
+    if (isJson && file.size > limits.body) throw tooLarge(what, "body", limits);
+    tree.add(field, isJson ? jsonInFile(Buffer.from(await file.arrayBuffer()), undefined, { tree, schema }) : file);
   }
 }

@@ -1,5 +1,8 @@
-// Builds nested values from the flat names of a query or a form: `a=`, `a[]=`, `a[0]=`, `a[b]=`.
+// Builds nested values from the flat names of a query or a form: `a=`, `a[]=`, `a[0]=`, `a[b]=`, `a.b=`.
+import { fieldsOf, takesObjects } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
+import { itemized, markBare } from "../schema/marks.js";
+import type { Schema } from "../schema/types.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { type Bag, bag, clip } from "../util/values.js";
 import { tooMany } from "./refuse.js";
@@ -21,6 +24,25 @@ function splitName(name: string): string[] {
   return keys.some((key) => key.includes("[") || key.includes("]")) ? [name] : [name.slice(0, first), ...keys];
 }
 
+const DOTTED = /^([^.[]+)[.[]/;
+
+/** `a.b` and `a[0].b`, as ASP.NET and Spring write them. */
+function splitDotted(name: string): string[] {
+  return name.split(".").flatMap(splitName);
+}
+
+/** The keys that the schemas name, so that one such as `page[size]` is not split. */
+export interface FieldNames extends ReadonlySet<string> {
+  /** Those that take objects or lists of them. Only after one of these is a dot a separator. */
+  readonly nesting?: ReadonlySet<string>;
+}
+
+export function fieldNamesOf(schemas: readonly Schema[]): FieldNames {
+  const named = schemas.flatMap((schema) => [...(fieldsOf(schema)?.named ?? [])]);
+  const nesting = named.flatMap(([name, field]) => (field.schemas.some(takesObjects) ? name : []));
+  return Object.assign(new Set(named.map(([name]) => name)), { nesting: new Set(nesting) });
+}
+
 /** Gives `target[key]` one more value. A repeated key makes a list. */
 export function append(target: Bag, key: string, value: unknown): void {
   const existing = target[key];
@@ -34,12 +56,13 @@ export class FieldTree {
   /** Fields that could not be placed. They matter only if a schema reads their top-level key. */
   readonly problems: SchemaIssue[] = [];
   #count = 0;
+  /** How many items each list has that is filled through `[]`. */
+  readonly #lengths = new Map<Bag, number>();
 
-  /** `flatNames` are the schema's own keys, so that one such as `page[size]` is not split. */
   constructor(
     readonly what: string,
     readonly limits: ResolvedLimits,
-    readonly flatNames: ReadonlySet<string>,
+    readonly names: FieldNames,
   ) {}
 
   /** Counts one field against the limit. */
@@ -48,27 +71,31 @@ export class FieldTree {
   }
 
   refuse(name: string, message: string, code = "invalid_format"): void {
-    const path = this.#keysOf(name).filter((key) => key !== "");
+    const path = this.keysOf(name).filter((key) => key !== "");
     this.problems.push({ path: path.slice(0, this.limits.depth).map((key) => clip(key)), code, message });
   }
 
   add(name: string, value: unknown): void {
-    if (value !== EMPTY_LIST && !name.endsWith("]") && name !== "__proto__" && this.values[name] === undefined) {
+    const isSimple = !name.endsWith("]") && !name.includes(".") && name !== "__proto__";
+    if (value !== EMPTY_LIST && isSimple && this.values[name] === undefined) {
       this.values[name] = value;
     } else this.#place(name, value);
   }
 
   #place(name: string, value: unknown): void {
-    const keys = this.#keysOf(name);
+    const keys = this.keysOf(name);
     if (keys.length > this.limits.depth) throw tooMany(this.what, "depth", this.limits);
     const listed = keys.length > 1 && keys.at(-1) === "";
     if (listed) keys.pop();
     if (keys.includes("__proto__")) return this.refuse(name, 'The key "__proto__" is not allowed', "invalid_key");
-    if (keys.includes("", 1)) return this.refuse(name, "Empty brackets go last: number the items, as in a[0][b]");
-    const last = keys.pop() as string;
+    if (keys.some((key, at) => at > 0 && key === "" && !keys[at + 1])) {
+      return this.refuse(name, "Empty brackets cannot follow each other: number the items, as in a[0][]");
+    }
+    const last = keys.at(-1) as string;
     let branch: unknown = this.values;
-    for (const key of keys) {
+    for (const [at, given] of keys.slice(0, -1).entries()) {
       if (!isBranch(branch)) break;
+      const key = at > 0 && given === "" ? this.#itemFor(branch, keys.slice(at + 1), listed) : given;
       if (branch[key] === undefined) branch[key] = bag();
       branch = branch[key];
     }
@@ -77,10 +104,32 @@ export class FieldTree {
     }
     if (listed) branch[last] ??= [];
     if (value !== EMPTY_LIST) append(branch, last, value);
-    else if (!listed) append(branch, last, "");
+    else if (!listed) {
+      append(branch, last, "");
+      markBare(branch, last);
+    }
+    if (listed && Array.isArray(branch[last])) itemized(branch[last]);
   }
 
-  #keysOf(name: string): string[] {
-    return this.flatNames.has(name) ? [name] : splitName(name);
+  /** In `a[][id]=1&a[][name]=x`, fields go to the last item until one of them comes again, as Rails reads them. */
+  #itemFor(list: Bag, rest: readonly string[], listed: boolean): string {
+    let count = this.#lengths.get(list) ?? 0;
+    const held = rest.reduce<unknown>((branch, key) => (isBranch(branch) ? branch[key] : undefined), list[count - 1]);
+    if (count === 0 || (held !== undefined && !listed)) {
+      // Items that were sent with their numbers keep them.
+      while (list[count] !== undefined) count++;
+      this.#lengths.set(list, ++count);
+    }
+    return String(count - 1);
+  }
+
+  /** The keys that lead to a field. An empty one stands for a list's next item. */
+  keysOf(name: string): string[] {
+    if (this.names.has(name)) return [name];
+    const keys = splitName(name);
+    const head = DOTTED.exec(name)?.[1];
+    const isDotted =
+      head !== undefined && keys[0] !== head && !this.names.has(keys[0] as string) && this.names.nesting?.has(head);
+    return isDotted ? splitDotted(name) : keys;
   }
 }

@@ -71,7 +71,11 @@ export function readJson(
   schema?: Schema,
   what = "The body",
 ): unknown {
-  const text = readText(bytes, unmarkedUtf16(bytes) ?? charset, what);
+  return parseJson(readText(bytes, unmarkedUtf16(bytes) ?? charset, what), limits, schema, what);
+}
+
+/** `schema` says whether long numbers need their digits kept. Blank text is `undefined`. */
+export function parseJson(text: string, limits: ResolvedLimits, schema: Schema | undefined, what: string): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -4,6 +4,7 @@ import type { Schema } from "../schema/types.js";
 import { ignore } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
+import { paddingRemover } from "./padding.js";
 import { type Form, openPart, type PartSink } from "./part.js";
 import { malformed } from "./refuse.js";
 import type { Uploads } from "./uploads.js";
@@ -29,13 +30,16 @@ export async function readMultipart(
   tree: FieldTree,
   uploads: Uploads,
   schema?: Schema,
+  charset?: string,
 ): Promise<void> {
   if (!boundary || boundary.length > 200) throw malformed("The Content-Type names no usable multipart boundary");
-  const form: Form = { tree, uploads, schema, files: 0, fieldBytes: 0 };
+  const form: Form = { tree, uploads, schema, charset, files: 0, fieldBytes: 0 };
   const parts: Part[] = [];
+  const finished: (() => void)[] = [];
   let spare = FRAMING.once;
 
   // Parts are emptied after each write, so Dicer never has to hold a write back.
+  const unpadded = paddingRemover(boundary);
   const config = { boundary, partHwm: SLICE * 4 };
   const dicer = new Dicer(config);
   dicer.on("part", (stream) => {
@@ -60,14 +64,14 @@ export async function readMultipart(
   const closeFirst = async (): Promise<void> => {
     const sink = parts.shift()?.sink;
     if (!sink) throw malformed("A part of the multipart body ends within its headers");
-    await sink.end();
+    finished.push(await sink.end());
   };
 
   await feed(async (chunk) => {
     for (let at = 0; at < chunk.length; at += SLICE) {
       const slice = chunk.subarray(at, at + SLICE);
       spare -= slice.length;
-      if (dicer.writable) dicer.write(slice);
+      if (dicer.writable) dicer.write(unpadded(slice));
       // A part is whole once the next has begun.
       for (let part = parts[0]; part; part = parts[0]) {
         await emptyFirst(part);
@@ -80,4 +84,5 @@ export async function readMultipart(
   if (dicer.writable) dicer.end();
   if (!(await ended)) throw malformed("The multipart body ends before its closing boundary");
   if (parts.length > 0) await closeFirst();
+  for (const add of finished) add();
 }

@@ -1,18 +1,26 @@
 // One part of a multipart body: a file or a field.
 import { parse as parseDisposition } from "content-disposition";
+import { isApiError } from "../errors/kind.js";
+import { LimitExceeded } from "../errors/refusals.js";
+import { fieldsOf, isOpaque, schemasAt, takes, typeOf } from "../schema/inspect.js";
+import { markJson } from "../schema/marks.js";
+import { isContainer } from "../schema/nodes.js";
+import { unreadable } from "../schema/reading.js";
 import type { Schema } from "../schema/types.js";
+import { bodyTypeOf } from "../table/accepts.js";
 import { type Bag, clip } from "../util/values.js";
-import { decodeStrictly } from "./charset.js";
+import { decodeField } from "./charset.js";
 import type { FieldTree } from "./fields.js";
 import { readJson } from "./json.js";
-import { bodyTypeOf, parseMediaType } from "./media-type.js";
+import { parseMediaType } from "./media-type.js";
 import { malformed, tooLarge, tooMany } from "./refuse.js";
 import { readText } from "./text.js";
 import type { Uploads } from "./uploads.js";
 
 export interface PartSink {
   write(chunk: Buffer): Promise<void> | void;
-  end(): Promise<void> | void;
+  /** Gives the function that adds the part to the form. It runs once the form has ended, and its charset is known. */
+  end(): Promise<() => void> | (() => void);
 }
 
 /** What the parts of one body add to. */
@@ -20,20 +28,29 @@ export interface Form {
   readonly tree: FieldTree;
   readonly uploads: Uploads;
   readonly schema: Schema | undefined;
+  /** What the Content-Type or a `_charset_` field names. */
+  charset: string | undefined;
   files: number;
   fieldBytes: number;
 }
 
-function dispositionOf(headers: Bag<string[]>): { name: string; filename: string | undefined } {
-  const header = decodeStrictly(Buffer.from(headers["content-disposition"]?.[0] ?? "", "latin1"), "utf-8");
-  if (header === undefined) throw malformed("A part's name or file name is not valid UTF-8");
+interface Disposition {
+  readonly name: string;
+  readonly filename: string | undefined;
+  /** Whether the names could be decoded. */
+  readonly isDecoded: boolean;
+}
+
+function dispositionOf(bytes: string, charset: string | undefined): Disposition {
+  const decoded = decodeField(Buffer.from(bytes, "latin1"), charset);
+  const header = decoded ?? bytes;
   // Browsers write a quote in a name as %22, and leave backslashes alone. Other clients write \".
   const { type, parameters } = parseDisposition(header, { multipart: !/\\"(?!;|$)/.test(header) });
   const { name, filename } = parameters;
   if (type !== "form-data" || name === undefined) {
     throw malformed('A part has no "Content-Disposition: form-data" header with a name');
   }
-  return { name, filename };
+  return { name, filename, isDecoded: decoded !== undefined };
 }
 
 /** A name is only ever a name: folders, which some clients send, are cut off. */
@@ -42,7 +59,49 @@ export function baseName(filename: string): string {
   return base === "." || base === ".." ? "" : base;
 }
 
-function fileSink(form: Form, name: string, filename: string, type: string): PartSink {
+/** Whether a file under this name can only be meant as JSON, which a browser can send with a type only as a `Blob`. */
+export function holdsJson({ tree, schema }: Pick<Form, "tree" | "schema">, name: string): boolean {
+  const keys = tree.keysOf(name).slice(0, tree.limits.depth);
+  const wanted = schema ? [...schemasAt(schema, keys)] : [];
+  const items = wanted.flatMap((node) => (takes(node, "array", "tuple") ? schemasAt(node, [0]) : []));
+  return wanted.some(isContainer) && ![...wanted, ...items].some((node) => typeOf(node) === "file" || isOpaque(node));
+}
+
+/** The value of such a file. */
+export function jsonInFile(
+  bytes: Buffer,
+  charset: string | undefined,
+  { tree, schema }: Pick<Form, "tree" | "schema">,
+): unknown {
+  try {
+    const json = readJson(bytes, charset, tree.limits, schema, "Expected JSON, but the file");
+    return typeof json === "object"
+      ? markJson(json, "document")
+      : unreadable("Expected a JSON object or list in the file");
+  } catch (error) {
+    if (!isApiError(error) || LimitExceeded.is(error)) throw error;
+    return unreadable(error.message);
+  }
+}
+
+/** What cannot be decoded matters only under a key that the schema keeps. */
+function addPart(form: Form, header: string, read: (names: Disposition) => unknown): void {
+  const names = dispositionOf(header, form.charset);
+  try {
+    if (!names.isDecoded)
+      throw malformed(`A part's name or file name is not valid ${form.charset?.toUpperCase() ?? "UTF-8"}`);
+    form.tree.add(names.name, read(names));
+  } catch (error) {
+    const fields = form.schema && fieldsOf(form.schema);
+    const isKept =
+      !fields || fields.open || fields.strict || fields.named.has(form.tree.keysOf(names.name)[0] as string);
+    if (isKept || !isApiError(error) || LimitExceeded.is(error)) throw error;
+  }
+}
+
+type Add = (read: (names: Disposition) => unknown) => () => void;
+
+function fileSink(form: Form, { name, filename = "" }: Disposition, type: string, add: Add): PartSink {
   const { tree } = form;
   const upload = form.uploads.begin();
   let size = 0;
@@ -59,13 +118,17 @@ function fileSink(form: Form, name: string, filename: string, type: string): Par
     },
     async end() {
       // A file input with nothing chosen is sent as an empty file without a name.
-      if (size === 0 && filename === "") tree.count();
-      else tree.add(name, await upload.finish(baseName(filename), type));
+      if (size === 0 && filename === "") {
+        tree.count();
+        return () => {};
+      }
+      const named = await upload.finish(type);
+      return add((names) => named(baseName(names.filename ?? "")));
     },
   };
 }
 
-function fieldSink(form: Form, name: string, read: (bytes: Buffer) => unknown): PartSink {
+function fieldSink(form: Form, name: string, read: (bytes: Buffer) => unknown, add: Add): PartSink {
   const { tree } = form;
   const chunks: Buffer[] = [];
   tree.count();
@@ -75,26 +138,44 @@ function fieldSink(form: Form, name: string, read: (bytes: Buffer) => unknown): 
       if (form.fieldBytes > tree.limits.body) throw tooLarge("The text of the form's fields", "body", tree.limits);
       chunks.push(chunk);
     },
-    end: () => tree.add(name, read(Buffer.concat(chunks))),
+    end() {
+      const bytes = Buffer.concat(chunks);
+      if (name.toLowerCase() === "_charset_") form.charset ??= clip(bytes.toString("latin1"), 40);
+      return add(() => read(bytes));
+    },
   };
 }
 
 export function openPart(form: Form, headers: Bag<string[]>): PartSink {
-  const { name, filename } = dispositionOf(headers);
-  const { type, parameters } = parseMediaType(headers["content-type"]?.[0]);
+  const header = headers["content-disposition"]?.[0] ?? "";
+  const names = dispositionOf(header, form.charset);
+  const { name, filename } = names;
+  const {
+    type,
+    parameters: { charset },
+  } = parseMediaType(headers["content-type"]?.[0]);
   const what = `The field "${clip(name)}"`;
-  if (!/^(7bit|8bit|binary)$/i.test(headers["content-transfer-encoding"]?.[0] ?? "binary")) {
+  const isEncoded = !/^(7bit|8bit|binary)$/i.test(headers["content-transfer-encoding"]?.[0] ?? "binary");
+  const refuseEncoded = (): never => {
     throw malformed(`${what} has a Content-Transfer-Encoding, which HTTP does not use: send its bytes as they are`);
+  };
+  const add: Add = (read) => () => addPart(form, header, isEncoded ? refuseEncoded : read);
+
+  if (filename !== undefined || type === "application/octet-stream") {
+    // The type goes without its parameters, because `z.file().mime()` compares it whole.
+    if (filename === "" || !holdsJson(form, name)) return fileSink(form, names, type, add);
+    return fieldSink(form, name, (bytes) => jsonInFile(bytes, charset, form), add);
   }
-  // The type goes without its parameters, because `z.file().mime()` compares it whole.
-  if (filename !== undefined || type === "application/octet-stream") return fileSink(form, name, filename ?? "", type);
   if (bodyTypeOf(type) === "json") {
-    return fieldSink(form, name, (bytes) => readJson(bytes, parameters.charset, form.tree.limits, form.schema, what));
+    return fieldSink(
+      form,
+      name,
+      (bytes) => markJson(readJson(bytes, charset, form.tree.limits, form.schema, what), "part"),
+      add,
+    );
   }
   // A field is a value rather than a document, so a leading U+FEFF in UTF-8 belongs to it.
-  return fieldSink(
-    form,
-    name,
-    (bytes) => (!parameters.charset && decodeStrictly(bytes, "utf-8")) || readText(bytes, parameters.charset, what),
-  );
+  const asText = (bytes: Buffer): string =>
+    (charset ? undefined : decodeField(bytes, form.charset)) ?? readText(bytes, charset ?? form.charset, what);
+  return fieldSink(form, name, asText, add);
 }

@@ -22,9 +22,17 @@ export function hasBody({ headers }: IncomingMessage): boolean {
   return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
 }
 
+/** Some clients put their charset here. */
+const NO_COMPRESSION = /^(?:identity|none|binary|utf-?8|(?:us-)?ascii|iso-8859-\d{1,2}|windows-125\d|)$/;
+
 function compressionOf(req: IncomingMessage): string | undefined {
-  const encoding = req.headers["content-encoding"]?.toLowerCase();
-  return encoding && encoding !== "identity" ? encoding : undefined;
+  const named = req.headers["content-encoding"]?.toLowerCase().split(",");
+  return (
+    named
+      ?.map((name) => name.trim())
+      .filter((name) => !NO_COMPRESSION.test(name))
+      .join(", ") || undefined
+  );
 }
 
 /**

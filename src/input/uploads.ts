@@ -9,7 +9,8 @@ const IN_MEMORY = 256 * 1024;
 /** Takes one file's chunks in order. */
 export interface Upload {
   write(chunk: Buffer): Promise<void>;
-  finish(name: string, type: string): Promise<File>;
+  /** Gives the function that makes the file, once its name is known. */
+  finish(type: string): Promise<(name: string) => File>;
 }
 
 /** The files of one request. Those on disk share a private folder, which goes as a whole. */
@@ -33,9 +34,10 @@ export class Uploads {
         for (const held of chunks) await disk.handle.appendFile(held);
         chunks = [];
       },
-      finish: async (name, type) => {
+      finish: async (type) => {
         await disk?.handle.close();
-        return new File(disk ? [await openAsBlob(disk.path)] : chunks, name, { type });
+        const content = disk ? [await openAsBlob(disk.path)] : chunks;
+        return (name) => new File(content, name, { type });
       },
     };
   }

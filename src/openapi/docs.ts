@@ -9,7 +9,13 @@ import { NotFound } from "../errors/standard.js";
 import { Input } from "../request/exchange.js";
 import { fail } from "../result/result.js";
 import { describeTable } from "../table/table.js";
-import { DOCS_OPTIONS, documentOf, type OpenApiDocument, type OpenApiOptions } from "./document.js";
+import {
+  DOCS_OPTIONS,
+  documentOf,
+  documentWithWarnings,
+  type OpenApiDocument,
+  type OpenApiOptions,
+} from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";
 import { asServed } from "./served.js";
 
@@ -47,7 +53,7 @@ export function docs(
   options: DocsOptions = {},
 ): Router<unknown, "", readonly AnyRoute[], never> & RequestHandler {
   const { rows } = describeTable(tree, options, DOCS_OPTIONS);
-  const own = documentOf(rows, options);
+  const own = documentWithWarnings(rows, options);
   // A route's `info` stands for one place at which these docs are served.
   const documents = new WeakMap<RouteInfo, OpenApiDocument>();
   const documentFor = (input: HandlerInput): OpenApiDocument => {
@@ -62,7 +68,8 @@ export function docs(
   const serveDocument: AnyRoute["handler"] = (input) => {
     const document = documents.get(input.route) ?? documentFor(input);
     documents.set(input.route, document);
-    const servers = document.servers ?? [{ url: `/${input.req.baseUrl}`.replace(/^[/\\]+/, "/") }];
+    const servers = options.openapi?.servers ??
+      options.servers ?? [{ url: `/${input.req.baseUrl}`.replace(/^[/\\]+/, "/") }];
     return reply.text(JSON.stringify({ ...document, servers }), { type: "application/json" });
   };
   const routes = [get("/openapi.json", serveDocument), ...(options.page === false ? [] : pageRoutes(own.info.title))];

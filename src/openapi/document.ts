@@ -1,10 +1,13 @@
 import type { ContractTree } from "../define/contract.js";
 import type { CompileOptions } from "../define/options.js";
+import type { OpenApiFields } from "../define/response.js";
 import type { Tree } from "../define/router.js";
+import { type DefinitionProblem, logWarning, warningText } from "../table/problems.js";
 import type { Row } from "../table/row.js";
-import { flag, listOf, type Rules, rule } from "../table/rules.js";
+import { flag, listOf, object, type Rules, rule } from "../table/rules.js";
 import { describeTable } from "../table/table.js";
 import { type Bag, isObject } from "../util/values.js";
+import { extend } from "./extend.js";
 import { type Placement, place } from "./paths.js";
 import { parametersOf, requestBodyOf } from "./request.js";
 import { Responses } from "./responses.js";
@@ -22,6 +25,10 @@ export interface OpenApiOptions extends CompileOptions {
   readonly servers?: readonly (Extensible & { readonly url: string; readonly description?: string })[];
   /** Describes tags, and gives their order. */
   readonly tags?: readonly (Extensible & { readonly name: string; readonly description?: string })[];
+  /** `"qualified"` puts the words of a route's prefixes before its key, as in `usersList`, so no order decides an id. */
+  readonly operationIds?: "qualified";
+  /** Merged into the document: `webhooks`, `externalDocs`, `x-` extensions. */
+  readonly openapi?: OpenApiFields;
 }
 
 /** An OpenAPI 3.1 document, as plain JSON data. */
@@ -42,14 +49,22 @@ const OPENAPI_OPTIONS: Rules = {
   info: withText("title", "version"),
   servers: listOf(withText("url")),
   tags: listOf(withText("name")),
+  operationIds: rule('"qualified"', (value) => value === "qualified"),
+  openapi: object,
 };
 
 export const DOCS_OPTIONS: Rules = { ...OPENAPI_OPTIONS, page: flag };
 
+/** The registered extension for methods that OpenAPI 3.1 has no field for. */
+const OTHER_METHODS = "x-oai-additionalOperations";
 const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 
-/** `options` have been checked, and have shaped `rows`. */
-export function documentOf(rows: readonly Row[], options: OpenApiOptions): OpenApiDocument {
+/** `options` have been checked, and have shaped `rows`. What is doubtful is added to `warnings`. */
+export function documentOf(
+  rows: readonly Row[],
+  options: OpenApiOptions,
+  warnings: DefinitionProblem[] = [],
+): OpenApiDocument {
   const schemas = new Schemas();
   const security = new Security();
   const responses = new Responses(schemas, options);
@@ -71,23 +86,45 @@ export function documentOf(rows: readonly Row[], options: OpenApiOptions): OpenA
   };
 
   const paths: Bag<Bag<Bag>> = {};
-  for (const placement of place(rows.filter(({ hidden }) => !hidden))) {
+  const placements = place(
+    rows.filter(({ hidden }) => !hidden),
+    options.operationIds === "qualified",
+    warnings,
+  );
+  for (const placement of placements) {
     const { path, method } = placement;
     const item = paths[path] ?? {};
     paths[path] = item;
     if (STANDARD_METHODS.includes(method)) item[method] = operationOf(placement);
     else {
-      // The registered extension for methods that OpenAPI 3.1 has no field for.
-      const others = "x-oai-additionalOperations";
-      item[others] = { ...item[others], [method.toUpperCase()]: operationOf(placement) };
+      item[OTHER_METHODS] = { ...item[OTHER_METHODS], [method.toUpperCase()]: operationOf(placement) };
     }
   }
 
-  const { info = { title: "API", version: "0.0.0" }, servers, tags } = options;
+  const { info = { title: "API", version: "0.0.0" }, servers = [{ url: "/" }], tags } = options;
   const securitySchemes = Object.keys(security.schemes).length > 0 ? security.schemes : undefined;
   const components = { schemas: schemas.finish(), headers: responses.headers, securitySchemes };
   // The round trip drops what is `undefined`, and leaves no object shared between two places.
-  return JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers, tags, paths, components }));
+  const document = JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers, tags, paths, components }));
+  for (const { row, path, method } of placements) {
+    const operation = document.paths[path][method] ?? document.paths[path][OTHER_METHODS][method.toUpperCase()];
+    for (const { status, openapi } of row.responses)
+      extend(operation.responses[status] ?? operation.responses[204], openapi);
+    for (const fields of row.openapi) extend(operation, fields);
+  }
+  extend(document, options.openapi);
+  return document;
+}
+
+/** The document, with its warnings logged. Without a logger they go to standard error, since the document may be printed. */
+export function documentWithWarnings(rows: readonly Row[], options: OpenApiOptions): OpenApiDocument {
+  const warnings: DefinitionProblem[] = [];
+  const document = documentOf(rows, options, warnings);
+  for (const warning of options.logger === false ? [] : warnings) {
+    if (options.logger) logWarning(options.logger, warning);
+    else process.emitWarning(warningText(warning), { code: warning.code });
+  }
+  return document;
 }
 
 /**
@@ -96,5 +133,5 @@ export function documentOf(rows: readonly Row[], options: OpenApiOptions): OpenA
  * @example openapi(api, { info: { title: "Notes", version: "1.0.0" } })
  */
 export function openapi(tree: Tree | ContractTree, options: OpenApiOptions = {}): OpenApiDocument {
-  return documentOf(describeTable(tree, options, OPENAPI_OPTIONS).rows, options);
+  return documentWithWarnings(describeTable(tree, options, OPENAPI_OPTIONS).rows, options);
 }

@@ -49,7 +49,7 @@ function checkOwnIds(rows: readonly Row[]): Map<string, Row> {
 }
 
 /** OpenAPI has no optional segments, so a path with groups appears once for each choice of them. */
-export function place(rows: readonly Row[]): Placement[] {
+export function place(rows: readonly Row[], isQualified: boolean, warnings: DefinitionProblem[]): Placement[] {
   const firstWithShape = new Map<string, readonly Part[]>();
   const cells = new Map<string, Omit<Placement, "operationId"> & { rank: number }>();
   for (const row of rows) {
@@ -72,10 +72,34 @@ export function place(rows: readonly Row[]): Placement[] {
   }
   const unclaimed = checkOwnIds(rows);
   const taken = new Set(unclaimed.keys());
+  const nameOf = (row: Row): string | undefined =>
+    row.key !== undefined && isQualified ? qualified(row, row.key) : row.key;
+  const rivals = new Map<string | undefined, Set<Row>>();
+  for (const { row } of cells.values()) {
+    if (row.route.operationId === undefined) rivals.set(nameOf(row), (rivals.get(nameOf(row)) ?? new Set()).add(row));
+  }
+  for (const [name, [first, ...others]] of isQualified ? [] : rivals) {
+    if (name === undefined || !first || others.length === 0) continue;
+    const found = `It shares the key "${name}" with ${others.map(labelOf).join(", ")}, so their order decides which has that id.`;
+    reporter(warnings, labelOf(first))(
+      "unstable_operation_id",
+      found,
+      'Set operationIds: "qualified", or give each an operationId.',
+    );
+  }
   return [...cells.values()].map((cell) => {
     const own = cell.row.route.operationId;
     if (own !== undefined) return { ...cell, operationId: unclaimed.delete(own) ? own : claim(taken, own) };
     const spelled = cell.method + pascalCase(cell.path.replaceAll("{", " by "));
-    return { ...cell, operationId: claim(taken, ...(cell.row.key === undefined ? [] : [cell.row.key]), spelled) };
+    const name = nameOf(cell.row);
+    const isShared = isQualified && (rivals.get(name)?.size ?? 0) > 1;
+    return { ...cell, operationId: claim(taken, ...(name === undefined || isShared ? [] : [name]), spelled) };
   });
+}
+
+/** A route's key behind the fixed words of its routers' prefixes: `list` under `/api/users` is `apiUsersList`. */
+function qualified({ path, route }: Row, key: string): string {
+  const prefix = route.path === "/" ? path : path.slice(0, path.length - route.path.length);
+  const name = pascalCase(`${prefix.split("/").filter((segment) => !/^[:*{]/.test(segment))} ${key}`);
+  return name.charAt(0).toLowerCase() + name.slice(1);
 }

@@ -1,10 +1,12 @@
 // The parameters and the body of an operation.
 import { z } from "zod";
 import type { AnyGuard } from "../define/guard.js";
-import { MEDIA_TYPES } from "../input/media-type.js";
-import { type Field, fieldsOf, isOptional, takes, takesObjects } from "../schema/inspect.js";
+import type { Spelling } from "../define/spelling.js";
+import { spellingOf } from "../input/spelling.js";
+import { type Field, fieldsOf, isOptional, mimeTypesOf, takes, takesObjects, typesIn } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
+import { MEDIA_TYPES, type Media } from "../table/accepts.js";
 import { prefixesOf, type Row } from "../table/row.js";
 import type { Bag } from "../util/values.js";
 import type { Schemas } from "./schemas.js";
@@ -18,20 +20,23 @@ export function schemaOf({ schemas: [first, ...others] }: Field): Schema {
   return first && others.every((other) => other === first) ? first : z.union([first, ...others] as z.ZodType[]);
 }
 
-/** How the server reads a list or an object from a query or a form. */
-function styleOf(schema: Schema): Bag | undefined {
-  if (takesObjects(schema)) return { style: "deepObject", explode: true };
-  return takes(schema, "array", "tuple") ? { style: "form", explode: true } : undefined;
-}
+const STYLES: Readonly<Record<Exclude<Spelling, "json">, Bag>> = {
+  // It is the default in a path and in a header.
+  commas: {},
+  repeated: { style: "form", explode: true },
+  brackets: { style: "deepObject", explode: true },
+};
 
 /** A parameter's description is known only once its schema has been converted. */
-export function described(schema: JsonSchema, rest: Bag): Bag {
+export function described(schema: JsonSchema, rest: Bag, spelling?: Spelling): Bag {
   return {
     toJSON: () => ({
       ...rest,
       description: rest.description ?? schema.description,
       deprecated: schema.deprecated,
-      schema,
+      ...(spelling === "json"
+        ? { content: { [MEDIA_TYPES.json]: { schema } } }
+        : { ...(spelling && STYLES[spelling]), schema }),
     }),
   };
 }
@@ -55,7 +60,11 @@ function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: S
   const field = [row.route, ...prefixesOf(row), ...row.guards]
     .map(({ params }) => params && fieldsOf(params)?.named.get(name))
     .find(Boolean);
-  return described(field ? schemas.use(schemaOf(field), "input") : { type: "string" }, place);
+  return described(
+    field ? schemas.use(schemaOf(field), "input") : { type: "string" },
+    place,
+    field && spellingOf("params", schemaOf(field)),
+  );
 }
 
 export function parametersOf(row: Row, slots: readonly PathSlot[], schemas: Schemas): Bag[] {
@@ -73,9 +82,13 @@ export function parametersOf(row: Row, slots: readonly PathSlot[], schemas: Sche
       }
     }
     for (const { name, field } of found.values()) {
-      const style = place === "query" ? styleOf(schemaOf(field)) : undefined;
+      const schema = schemaOf(field);
       parameters.push(
-        described(schemas.use(schemaOf(field), "input"), { name, in: place, required: field.required, ...style }),
+        described(
+          schemas.use(schema, "input"),
+          { name, in: place, required: field.required },
+          spellingOf(location, schema),
+        ),
       );
     }
   }
@@ -89,21 +102,25 @@ export function parametersOf(row: Row, slots: readonly PathSlot[], schemas: Sche
   return parameters;
 }
 
-function formEncoding(body: Schema): Bag | undefined {
-  const styles = [...(fieldsOf(body)?.named ?? [])].map(([name, field]) => [name, styleOf(schemaOf(field))] as const);
-  const nested = styles.filter(([, style]) => style?.style === "deepObject");
-  return nested.length > 0 ? Object.fromEntries(nested) : undefined;
+function encodingOf(place: "form" | "multipart", body: Schema): Bag | undefined {
+  const encodings = [...(fieldsOf(body)?.named ?? [])].flatMap(([name, field]): [string, Bag][] => {
+    const schema = schemaOf(field);
+    // JSON cannot hold a file, and a list of files needs no telling.
+    if (typesIn(schema).has("file")) return takesObjects(schema) ? [[name, STYLES.brackets]] : [];
+    const spelling = spellingOf(place, schema);
+    return spelling ? [[name, spelling === "json" ? { contentType: MEDIA_TYPES.json } : STYLES[spelling]]] : [];
+  });
+  return encodings.length > 0 ? Object.fromEntries(encodings) : undefined;
 }
 
 export function requestBodyOf({ route: { body }, accepts }: Row, schemas: Schemas): Bag | undefined {
   if (!body) return undefined;
   const schema = schemas.use(body, "input");
-  const content = accepts.map((type) => [
-    MEDIA_TYPES[type],
-    {
-      schema: type === "bytes" && !takes(body, "file") ? { type: "string", format: "binary" } : schema,
-      encoding: type === "form" ? formEncoding(body) : undefined,
-    },
-  ]);
-  return { required: !isOptional(body), content: Object.fromEntries(content) };
+  const entriesFor = ({ type, as, isFamily }: Media): [string, Bag][] => {
+    if (as !== "bytes")
+      return [[type, { schema, encoding: as === "form" || as === "multipart" ? encodingOf(as, body) : undefined }]];
+    const bytes = { schema: takes(body, "file") ? schema : { type: "string", format: "binary" } };
+    return ((isFamily && mimeTypesOf(body)) || [type]).map((one) => [one, bytes]);
+  };
+  return { required: !isOptional(body), content: Object.fromEntries(accepts.flatMap(entriesFor)) };
 }

@@ -24,6 +24,18 @@ function relink<T>(json: T, replace: (ref: string) => string | undefined, isMapp
   return Object.fromEntries(entries);
 }
 
+/**
+ * openapi-typescript writes a type that does not compile for a definition that is a list of itself. Under another keyword,
+ * validators read it the same, and generators leave the items untyped.
+ */
+function withoutOwnItems({ items, anyOf, oneOf, ...rest }: JsonSchema, ref: string): JsonSchema {
+  const each = (members: unknown): unknown =>
+    Array.isArray(members) ? members.map((one) => withoutOwnItems(one, ref)) : undefined;
+  const leadsBack = (json: unknown): boolean =>
+    isObject(json) && (json.$ref === ref || [json.items, json.anyOf, json.oneOf].flat().some(leadsBack));
+  return { ...rest, [leadsBack(items) ? "unevaluatedItems" : "items"]: items, anyOf: each(anyOf), oneOf: each(oneOf) };
+}
+
 /** The definitions that differ between the sides, directly or through one that they refer to. */
 function differing(input: Bag<JsonSchema>, output: Bag<JsonSchema>): Set<string> {
   const both = Object.keys(input).filter((id) => Object.hasOwn(output, id));
@@ -64,7 +76,7 @@ export class Schemas {
       const link = (json: JsonSchema): JsonSchema =>
         relink(json, (ref) => (names[side].has(ref) ? COMPONENTS + names[side].get(ref) : undefined));
       for (const [id, json] of Object.entries(converted[side].defs))
-        components[names[side].get(refTo(id)) ?? id] = link(json);
+        components[names[side].get(refTo(id)) ?? id] = link(withoutOwnItems(json, refTo(id)));
       for (const [index, { target, name }] of this.#uses[side].entries()) {
         const json = link(converted[side].schemas[index] ?? {});
         const own = name === undefined || "$ref" in json ? undefined : claim(taken, componentName(name));

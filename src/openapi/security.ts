@@ -14,7 +14,7 @@ export class Security {
   readonly #names = new Map<string, string>();
 
   /** Every guard has to pass, so they make one requirement. Each optional one adds alternatives without it. */
-  requirements(guards: readonly AnyGuard[]): Bag<string[]>[] | undefined {
+  requirements(guards: readonly AnyGuard[]): Bag<string[]>[] {
     let alternatives: string[][] = [[]];
     for (const { security, name, optional } of guards) {
       if (!security) continue;
@@ -22,7 +22,7 @@ export class Security {
       const required = alternatives.map((names) => [...names, scheme]);
       alternatives = optional ? [...required, ...alternatives] : required;
     }
-    if (alternatives[0]?.length === 0) return undefined;
+    if (alternatives[0]?.length === 0) return [];
     const distinct = new Map(alternatives.map((names) => [[...new Set(names)].join(), names]));
     return [...distinct.values()].map((names) => Object.fromEntries(names.map((name) => [name, []])));
   }

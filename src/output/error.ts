@@ -27,5 +27,14 @@ export function errorOutput(
   };
   const headers = answer.headers && wireHeaders(answer.headers);
   const json = notAsync(format.error.body(problem), "The format's error.body");
-  return { status, headers, data: undefined, type: format.error.contentType ?? JSON_TYPE, json, body: toJson(json) };
+  const { contentType: type = JSON_TYPE } = format.error;
+  if (typeof json !== "string" || /[/+]json\b/i.test(type))
+    return { status, headers, data: undefined, type, json, body: toJson(json) };
+  return {
+    status,
+    headers,
+    data: undefined,
+    type: /charset=/i.test(type) ? type : `${type}; charset=utf-8`,
+    body: json,
+  };
 }

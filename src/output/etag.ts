@@ -7,9 +7,14 @@ export function etagOf(body: string | Uint8Array): string {
 }
 
 /** Whether a list of entity tags, as in `If-None-Match`, holds this one. */
-export function listsTag(header: string, etag: unknown): boolean {
+function listsTag(header: string, etag: unknown): boolean {
   const bare = (tag: string): string => tag.trim().replace(/^W\//, "");
   return header === "*" || (typeof etag === "string" && header.split(",").some((tag) => bare(tag) === bare(etag)));
+}
+
+/** The same by strong comparison, which `If-Match` and `If-Range` ask for: a weak tag does not promise equal bytes. */
+export function listsStrongTag(header: string, etag: unknown): boolean {
+  return typeof etag === "string" && !etag.startsWith("W/") && header.split(",").some((tag) => tag.trim() === etag);
 }
 
 /** Whether the client's copy is current. */

@@ -67,16 +67,23 @@ export function eventsOutput(
     async write(res) {
       // `no-transform` keeps compression() from holding events back, and the last header does the same for nginx.
       res.setHeader("Content-Type", "text/event-stream; charset=utf-8");
-      res.setHeader("Cache-Control", "no-cache, no-transform").setHeader("X-Accel-Buffering", "no");
+      if (!res.hasHeader("Cache-Control")) res.setHeader("Cache-Control", "no-cache, no-transform");
+      res.setHeader("X-Accel-Buffering", "no");
+      // Under a Cache-Control of the app's own, compression() has to be told to let each event go.
+      const flush = (): void => (res as { flush?: () => void }).flush?.();
       const activity = activityOf(res.req);
       const end = (): void => void res.end();
       if (res.req.method === "HEAD" || activity?.closing) return end();
       res.flushHeaders();
-      const beat = (): unknown => res.writableEnded || res.writableNeedDrain || res.write(":\n\n");
+      const beat = (): void => {
+        if (res.writableEnded || res.writableNeedDrain) return;
+        res.write(":\n\n");
+        flush();
+      };
       const timer = heartbeat ? setInterval(beat, heartbeat) : undefined;
       activity?.streams.add(end);
       try {
-        await pour(res, { next });
+        await pour(res, { next }, flush);
       } finally {
         clearInterval(timer);
         activity?.streams.delete(end);

@@ -5,7 +5,7 @@ import type { ReplyDetails } from "../define/reply.js";
 import { PreconditionFailed, RangeNotSatisfiable } from "../errors/standard.js";
 import { describe } from "../util/values.js";
 import { describeDownload } from "./download.js";
-import { etagOf, isFresh, listsTag } from "./etag.js";
+import { etagOf, isFresh, listsStrongTag } from "./etag.js";
 import { locate } from "./locate.js";
 import type { Output } from "./output.js";
 import { pour, type Source } from "./stream.js";
@@ -45,7 +45,8 @@ function store(source: unknown, { root }: ReplyDetails, etag: boolean): Promise<
   if (typeof source === "string") return onDisk(source, root);
   if (source instanceof Uint8Array) {
     const read = (at: number, length: number): Uint8Array => source.subarray(at, at + length);
-    return { size: source.length, type: "", etag: etag ? etagOf(source) : undefined, read };
+    // The tag is strong, as that of a file on disk is, or no download could be resumed.
+    return { size: source.length, type: "", etag: etag ? etagOf(source).slice("W/".length) : undefined, read };
   }
   if (!(source instanceof Blob))
     throw new TypeError(`reply.file() takes a path, bytes or a Blob, not ${describe(source)}`);
@@ -58,7 +59,8 @@ function store(source: unknown, { root }: ReplyDetails, etag: boolean): Promise<
 function rangeOf(req: Request, res: Response, size: number): { start: number; end: number } | undefined {
   const version = req.headers["if-range"];
   if (req.method !== "GET" || res.statusCode !== 200 || !/^bytes=/i.test(req.headers.range ?? "")) return undefined;
-  if (version && version !== res.getHeader("ETag") && version !== res.getHeader("Last-Modified")) return undefined;
+  if (version && !listsStrongTag(String(version), res.getHeader("ETag")) && version !== res.getHeader("Last-Modified"))
+    return undefined;
   // A suffix longer than the file means all of it.
   if (Number(/^bytes=-(\d+)$/i.exec(req.headers.range ?? "")?.[1]) > size) return undefined;
   const ranges = req.range(size, { combine: true });
@@ -68,7 +70,7 @@ function rangeOf(req: Request, res: Response, size: number): { start: number; en
 
 function hasChanged({ method, headers }: Request, etag: unknown, modified: unknown): boolean {
   if (method !== "GET" && method !== "HEAD") return false;
-  if (headers["if-match"]) return !listsTag(headers["if-match"], etag);
+  if (headers["if-match"]) return headers["if-match"] !== "*" && !listsStrongTag(headers["if-match"], etag);
   return Date.parse(String(modified)) > Date.parse(headers["if-unmodified-since"] ?? "");
 }
 
@@ -96,6 +98,8 @@ export async function fileOutput(
     write(res) {
       if (file.etag && !res.hasHeader("ETag")) res.setHeader("ETag", file.etag);
       if (file.modified && !res.hasHeader("Last-Modified")) res.setHeader("Last-Modified", file.modified);
+      // Without it, browsers guess from the file's age how long to keep it.
+      if (!res.hasHeader("Cache-Control")) res.setHeader("Cache-Control", "no-cache");
       const version = [res.getHeader("ETag"), res.getHeader("Last-Modified")] as const;
       if (hasChanged(res.req, ...version)) throw PreconditionFailed();
       if (isFresh(res.req, ...version)) return void res.status(304).end();

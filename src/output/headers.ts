@@ -1,5 +1,5 @@
 import { validateHeaderName, validateHeaderValue } from "node:http";
-import type { Response } from "express";
+import type { CookieOptions, Response } from "express";
 import type { ReplyDetails } from "../define/reply.js";
 import type { HeaderValue } from "../errors/kind.js";
 import type { Bag } from "../util/values.js";
@@ -32,6 +32,11 @@ export function setHeaders(res: Response, headers: WireHeaders | undefined): voi
   }
 }
 
+/** Browsers ignore these cookies without `Secure`, and so their removal too. */
+function needsSecure(name: string, { sameSite, partitioned }: CookieOptions): boolean {
+  return /^__(?:host|secure|http)-/i.test(name) || sameSite === "none" || partitioned === true;
+}
+
 /** Has Express write the cookies, which signs them if asked, and takes them back off the response until it is sent. */
 export function cookieLines(res: Response, cookies: NonNullable<ReplyDetails["cookies"]>): string[] {
   const earlier = res.getHeader("Set-Cookie");
@@ -39,7 +44,12 @@ export function cookieLines(res: Response, cookies: NonNullable<ReplyDetails["co
   try {
     for (const [name, cookie] of Object.entries(cookies)) {
       const { value, ...own } = typeof cookie === "string" || cookie === null ? { value: cookie } : cookie;
-      const options = { httpOnly: true, sameSite: "lax", ...own } as const;
+      const options = {
+        httpOnly: true,
+        sameSite: "lax",
+        ...(needsSecure(name, own) && { secure: true }),
+        ...own,
+      } as const;
       if (value === null) res.clearCookie(name, options);
       else res.cookie(name, value, options);
     }

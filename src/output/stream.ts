@@ -56,7 +56,11 @@ function asChunk(value: Uint8Array | string): Uint8Array | string {
  * Writes a source's chunks no faster than the client takes them, then ends the response. It resolves as soon as
  * the response closes, even if the source is still stuck in a wait. If the source fails, it rejects without ending.
  */
-export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "next" | "isClosed">): Promise<void> {
+export function pour(
+  res: Response,
+  source: Pick<Source<Uint8Array | string>, "next" | "isClosed">,
+  afterWrite = ignore,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     let wake = ignore;
     // One lasting listener: compression() moves listeners to its own stream, where `once` could not remove them.
@@ -72,7 +76,9 @@ export function pour(res: Response, source: Pick<Source<Uint8Array | string>, "n
         if (isOver()) return;
         if (done) return void res.end();
         // As for `pipe`, only `false` asks for a pause. A serverless adapter's `write` gives nothing, and never drains.
-        if (res.write(asChunk(value)) !== false) continue;
+        const isFull = res.write(asChunk(value)) === false;
+        afterWrite();
+        if (!isFull) continue;
         await new Promise<void>((drained) => {
           wake = drained;
         });

@@ -29,6 +29,8 @@ export interface PathMatch {
   readonly params: Bag<string | string[]>;
   /** Parameters that are not valid percent-encoding. They are left in `params` as they came. */
   undecodable: string[] | undefined;
+  /** The source of those that have both escapes and commas, where only that shows which commas part a list. */
+  escaped?: Bag<string>;
 }
 
 /** What one call of `compile` was given. */

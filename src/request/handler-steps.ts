@@ -1,5 +1,6 @@
 import { type Issue, invalid } from "../errors/refusals.js";
 import type { BodyPlan } from "../input/body.js";
+import { fieldNamesOf } from "../input/fields.js";
 import { preparer } from "../output/success.js";
 import { redactBody } from "../report/redact.js";
 import { fail, isResult } from "../result/result.js";
@@ -16,7 +17,7 @@ export function bodyStep(schema: Schema, { accepts }: Row): Step {
   const plan: BodyPlan = {
     schema,
     accepts,
-    flatNames: new Set(fieldsOf(schema)?.named.keys()),
+    flatNames: fieldNamesOf([schema]),
     optional: isOptional(schema),
     isFile: takes(schema, "file"),
     hasFiles: typesIn(schema).has("file"),

@@ -2,12 +2,16 @@
 
 import type { Prefix } from "../define/place.js";
 import { type Issue, LOCATIONS, type Location } from "../errors/refusals.js";
-import { headerReader, readCookies } from "../input/headers.js";
+import { cookieReader } from "../input/cookies.js";
+import { fieldNamesOf } from "../input/fields.js";
+import { headerReader } from "../input/headers.js";
+import { paramsReader } from "../input/params.js";
 import type { Raw } from "../input/raw.js";
+import { fieldJsonReader } from "../input/spelling.js";
 import { ok } from "../result/result.js";
 import { type Fields, fieldsOf } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
-import { jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
+import { bytesParser, jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
 import { ownParams } from "../table/path.js";
 import type { Row } from "../table/row.js";
@@ -23,7 +27,8 @@ export type Validate = (exchange: Exchange, input: Input) => Awaitable<Issue[] |
 interface Check {
   readonly location: Location;
   readonly read: (exchange: Exchange) => Raw;
-  readonly parsers: { readonly text: Parser; readonly json: Parser };
+  readonly parsers: Readonly<Record<Raw["source"], Parser>>;
+  readonly readJson: (text: string) => unknown;
   readonly fields: Fields | undefined;
 }
 
@@ -55,41 +60,42 @@ function namesIn(prefixes: readonly Prefix[] = []): string[] {
   return prefixes.flatMap(({ path }) => ownParams(path).map(({ name }) => name));
 }
 
-function onlyParams(keeps: (name: string) => boolean): Check["read"] {
+function onlyParams(keeps: (name: string) => boolean, fields?: Fields): Check["read"] {
+  const read = paramsReader(fields);
   return (exchange) => ({
-    value: Object.fromEntries(Object.entries(exchange.match.params).filter(([name]) => keeps(name))),
+    value: Object.fromEntries(Object.entries(read(exchange.match)).filter(([name]) => keeps(name))),
     source: "text",
     problems: undecodable(exchange)?.filter(({ path }) => keeps(String(path[0]))),
   });
 }
 
-function readerFor(location: Location, fields: Fields | undefined, row: Row, at: Schemas["at"]): Check["read"] {
+function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at"]): Check["read"] {
+  const fields = fieldsOf(schema);
   switch (location) {
     case "params": {
       // A loose schema must not give the text of a parameter that its prefix has parsed.
       const parsed = namesIn(at).filter((name) => !fields?.named.has(name));
+      const read = paramsReader(fields);
       return withoutOthers(
         parsed.length > 0
-          ? onlyParams((name) => !parsed.includes(name))
-          : (exchange) => ({ value: exchange.match.params, source: "text", problems: undecodable(exchange) }),
+          ? onlyParams((name) => !parsed.includes(name), fields)
+          : (exchange) => ({ value: read(exchange.match), source: "text", problems: undecodable(exchange) }),
         fields,
         row.parsed.params.map(({ name }) => name),
       );
     }
     case "query": {
-      const keys = keysRead([row.route, ...row.guards], "query");
+      const keys = fieldNamesOf([row.route, ...row.guards].flatMap(({ query }) => query ?? []));
       return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
     }
     case "headers": {
       const read = headerReader(fields as Fields);
       return ({ req }) => ({ value: read(req), source: "text" });
     }
-    case "cookies":
-      return withoutOthers(
-        ({ req }) => ({ value: readCookies(req.headers.cookie), source: "text" }),
-        fields,
-        keysRead([row.route, ...row.guards], "cookies"),
-      );
+    case "cookies": {
+      const read = cookieReader(fields, fieldJsonReader(row.limits, schema));
+      return withoutOthers(({ req }) => read(req), fields, keysRead([row.route, ...row.guards], "cookies"));
+    }
     case "body":
       return (exchange) => exchange.body as Raw;
   }
@@ -170,8 +176,9 @@ function ownValidator(schemas: Schemas, row: Row): Validate {
     const schema = schemas[location];
     if (!schema) return [];
     const fields = fieldsOf(schema);
-    const parsers = { text: textParser(schema), json: jsonParser(schema) };
-    return [{ location, fields, parsers, read: readerFor(location, fields, row, schemas.at) }];
+    const parsers = { text: textParser(schema), json: jsonParser(schema), bytes: bytesParser(schema) };
+    const readJson = fieldJsonReader(row.limits, schema);
+    return [{ location, fields, parsers, readJson, read: readerFor(location, schema, row, schemas.at) }];
   });
 
   const validateFrom = (exchange: Exchange, input: Input, from: number, earlier?: Issue[]): ReturnType<Validate> => {
@@ -179,7 +186,7 @@ function ownValidator(schemas: Schemas, row: Row): Validate {
     for (let index = from; index < checks.length; index++) {
       const check = checks[index] as Check;
       const raw = check.read(exchange);
-      const parsed = check.parsers[raw.source](raw.value);
+      const parsed = check.parsers[raw.source](raw.value, check.readJson);
       if (parsed instanceof Promise) {
         return parsed.then((settled) => {
           input[check.location] = settled.data;

@@ -3,8 +3,8 @@ import type { Convert } from "./reading.js";
 import { fromText, SCALARS } from "./scalars.js";
 
 /** For what a client sent: only the readings that are exact. */
-export function coerceExactly(type: string): Convert {
-  const read = fromText(type);
+export function coerceExactly(type: string, isPlain = false): Convert {
+  const read = fromText(type, isPlain);
   return (value) => {
     // A whole number this large may have lost digits on its way to being a double.
     const isRounded = Number.isInteger(value) && !Number.isSafeInteger(value);

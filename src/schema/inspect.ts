@@ -84,20 +84,6 @@ export function memberAt(container: Schema, key: string | number): Node | undefi
   return def.type === "array" ? def.element : def.type === "record" ? def.valueType : undefined;
 }
 
-/** Whether a schema could accept, unconverted, some text for which `test` holds. */
-export function takesText(schema: Schema, test: (text: string) => boolean, decoded = false): boolean {
-  const isText = (one: Node): boolean => ["string", "template_literal"].includes(defOf(one).type) || isOpaque(one);
-  return (
-    innermost(schema, decoded).some(isText) ||
-    literalsOf(schema, decoded).some((value) => typeof value === "string" && test(value))
-  );
-}
-
-/** Whether an empty value is a value to this schema. `z.stringbool()` reads text, but stands for a boolean. */
-export function meansText(schema: Schema): boolean {
-  return [false, true].every((decoded) => takesText(schema, (text) => text === "", decoded));
-}
-
 /** Whether a schema takes objects, or lists of them. */
 export function takesObjects(schema: Schema): boolean {
   const items = alternativesOf(schema).flatMap((one) => (takes(one, "array", "tuple") ? childrenOf(one) : []));
@@ -114,6 +100,17 @@ export function needsFile(schema: Schema, within: readonly Schema[] = []): boole
   return alternativesOf(schema).every((one) => typeOf(one) === "file" || holdsOne(one));
 }
 
+/** The types that `.mime()` limits a file to, or `undefined` if a file of any type may fit. */
+export function mimeTypesOf(schema: Schema): string[] | undefined {
+  const files = alternativesOf(schema).filter((node) => typeOf(node) === "file");
+  const limits = files.map((file) =>
+    defOf(file)
+      .checks?.map(({ _zod: { def } }) => (def as { mime?: string[] }).mime)
+      .find(Boolean),
+  );
+  return limits.length > 0 && limits.every((types) => types !== undefined) ? limits.flat() : undefined;
+}
+
 /** Whether a schema accepts a missing value. */
 export function isOptional(schema: Schema): boolean {
   if (whenMissing(schema) !== "required") return true;
@@ -123,6 +120,13 @@ export function isOptional(schema: Schema): boolean {
 /** Whether one of a schema's alternatives has this type. */
 export function takes(schema: Schema, ...types: string[]): boolean {
   return alternativesOf(schema).some((one) => types.includes(typeOf(one)));
+}
+
+/** The schemas that a schema may have for the value at a path. An index may be given as `""`. */
+export function schemasAt(schema: Schema, path: readonly (string | number)[]): readonly Node[] {
+  const step = (nodes: readonly Node[], key: string | number): Node[] =>
+    nodes.flatMap((node) => (isOpaque(node) ? node : (memberAt(node, key) ?? []))).flatMap(alternativesOf);
+  return path.reduce<readonly Node[]>((nodes, key) => [...new Set(step(nodes, key))], alternativesOf(schema));
 }
 
 export interface Field {

@@ -20,7 +20,9 @@ export interface Context {
   /** What the user's functions threw. */
   readonly thrown: unknown[];
   /** What each recursive part made of each object. */
-  results?: Map<Node, Map<unknown, Awaitable<Payload>>>;
+  results?: Map<Node, Map<unknown, Awaitable<(payload: Payload) => Payload>>>;
+  /** Reads JSON that was sent as text. */
+  readonly readJson?: ((text: string) => unknown) | undefined;
 }
 
 export type Run = (payload: Payload, context: Context) => Awaitable<Payload>;
@@ -33,6 +35,11 @@ export function run(node: Node, payload: Payload, context: Context): Awaitable<P
 /** A schema that is parsed by `parse`, and is `node` in all else that zod asks: whether it is optional, say. */
 export function standIn(node: Node, parse: Run): Node {
   return { _zod: Object.create(node._zod, { run: { value: parse } }) } as Node;
+}
+
+/** A stand-in whose definition shows zod no children. */
+export function opaqueStandIn(node: Node, parse: Run): Node {
+  return { _zod: Object.create(node._zod, { run: { value: parse }, def: { value: { type: "any" } } }) } as Node;
 }
 
 /** A check that is run by `around`. It has to be wrapped whole, since `.superRefine()` keeps its function nowhere else. */

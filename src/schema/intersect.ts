@@ -3,8 +3,8 @@
 // converted a value that the other only passes on.
 import { isPlainObject } from "../util/values.js";
 import { cutShort, refusesKey } from "./bound.js";
-import { alternativesOf, memberAt } from "./inspect.js";
-import { type Node, type Payload, type RawIssue, run, standIn } from "./internals.js";
+import { schemasAt } from "./inspect.js";
+import { type Node, opaqueStandIn, type Payload, type RawIssue, run } from "./internals.js";
 import { defOf } from "./nodes.js";
 
 export const CONFLICT: unique symbol = Symbol("conflict");
@@ -17,13 +17,6 @@ type Path = (string | number)[];
 function isUnchecked(node: Node): boolean {
   const { type, checks } = defOf(node);
   return (type === "any" || type === "unknown") && !checks?.length;
-}
-
-/** The schemas that one side has for the value at a path. */
-function schemasAt(side: Node, path: Path): readonly Node[] {
-  const step = (nodes: readonly Node[], key: string | number): Node[] =>
-    nodes.flatMap((node) => (isUnchecked(node) ? node : (memberAt(node, key) ?? []))).flatMap(alternativesOf);
-  return path.reduce<readonly Node[]>((nodes, key) => [...new Set(step(nodes, key))], alternativesOf(side));
 }
 
 /** With `isText`, a side that only passes a value on does not bring back a blank that the other has left out. */
@@ -104,7 +97,7 @@ export function intersecting(
     }
     return sharesKeys ? payload : cutShort(payload);
   };
-  return standIn(node, (payload, context) => {
+  return opaqueStandIn(node, (payload, context) => {
     const a = run(left, { value: payload.value, issues: [] }, context);
     const b = run(right, { value: payload.value, issues: [] }, context);
     if (a instanceof Promise || b instanceof Promise) return Promise.all([a, b]).then((both) => join(payload, ...both));

@@ -1,8 +1,8 @@
 import * as core from "zod/v4/core";
 import { type Bag, isObject } from "../util/values.js";
-import { changesType, fieldsOf, tagsOf, takes } from "./inspect.js";
+import { changesType, fieldsOf, tagsOf, takes, typeOf } from "./inspect.js";
 import { mayBeLeftOut, type Node, whenMissing } from "./internals.js";
-import { defOf, nodeOf, nodesOf } from "./nodes.js";
+import { childrenOf, defOf, nodeOf, nodesOf } from "./nodes.js";
 import { bigintAsText } from "./scalars.js";
 import type { Schema } from "./types.js";
 
@@ -25,6 +25,7 @@ function idOf(schema: Schema): string | undefined {
 /** What JSON Schema has no type for is described as it goes on the wire. */
 function onTheWire({ zodSchema }: { zodSchema: Node }): core.JSONSchema.BaseSchema | "any" {
   const def = defOf(zodSchema);
+  if (typeOf(zodSchema) === "file") return { type: "string", format: "binary" };
   if (def.type === "date") return { type: "string", format: "date-time" };
   if (def.type === "bigint") return { type: "string", pattern: "^-?[0-9]+$" };
   if (def.type === "undefined" || def.type === "void") return { not: {} };
@@ -63,9 +64,26 @@ function describeResult(result: Node | undefined, json: JsonSchema): void {
   if (Object.keys(defs).length === 0) Object.assign(json, schemas[0]);
 }
 
+/** Whether a schema is `z.json()`. That is any value, which some generators cannot type if it is spelled out. */
+function isAnyJson(node: Node): boolean {
+  const union = defOf(node).type === "lazy" ? (childrenOf(node)[0] as Node) : node;
+  const members = defOf(union).type === "union" ? childrenOf(union) : [];
+  const isPlain = (member: Node): boolean =>
+    !defOf(member).checks?.length &&
+    !("format" in defOf(member)) &&
+    childrenOf(member)
+      .slice(-1)
+      .every((child) => child === union || childrenOf(child)[0] === union);
+  return members.map(typeOf).sort().join() === "array,boolean,null,number,record,string" && members.every(isPlain);
+}
+
 function adjust(node: Node, json: JsonSchema, side: Side, changing: ReadonlySet<Node>): void {
   const def = defOf(node);
   if (side === "output" && changesType(node)) describeResult(def.type === "pipe" ? def.out : undefined, json);
+  // It would mean that the file is encoded as text, and generators would type it as a string.
+  if (def.type === "file")
+    for (const one of [json, ...((json.anyOf ?? []) as JsonSchema[])]) delete one.contentEncoding;
+  if (isAnyJson(node)) delete json.anyOf;
   if (json.minimum === Number.MIN_SAFE_INTEGER) delete json.minimum;
   if (json.maximum === Number.MAX_SAFE_INTEGER) delete json.maximum;
   // In OpenAPI, `readOnly` means that clients must not send the value.

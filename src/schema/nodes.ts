@@ -96,8 +96,11 @@ export function mapChildren(schema: Schema, map: (child: Node, slot: Slot) => No
   if (!changed) return nodeOf(schema);
   const { type, checks = [], error } = defOf(schema);
   // A lazy schema's definition remembers its old target, so it cannot be copied.
-  if (type === "lazy") return new core.$ZodLazy({ type, checks, error, getter: () => changes.innerType as Node });
-  return withDef(schema, changes);
+  if (type !== "lazy") return withDef(schema, changes);
+  const lazy = new core.$ZodLazy({ type, checks, error, getter: () => changes.innerType as Node });
+  // Until it has been asked for its target, zod takes it for a cycle.
+  targetOf(lazy);
+  return lazy;
 }
 
 /** A schema that takes anything, and then runs these checks. */

@@ -2,7 +2,7 @@ import { fail, ok, type Result } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { sentOf } from "./encoded.js";
-import { FROM_JSON } from "./from-json.js";
+import { FROM_BYTES, FROM_JSON } from "./from-json.js";
 import { FROM_TEXT } from "./from-text.js";
 import { type Context, type Node, run } from "./internals.js";
 import { type SchemaIssue, wordIssues } from "./issues.js";
@@ -16,12 +16,12 @@ import { explainer, type Source } from "./wording.js";
 export type Parsed = Result<unknown, readonly SchemaIssue[]>;
 
 /** Gives a promise only if the schema's own functions make it wait. Throws only what they throw. */
-export type Parser = (value: unknown) => Awaitable<Parsed>;
+export type Parser = (value: unknown, readJson?: Context["readJson"]) => Awaitable<Parsed>;
 
-export function interpreter(node: Node, reading: Reading, source: Source | undefined): Parser {
+function interpreter(node: Node, reading: Reading, source: Source | undefined): Parser {
   const error = explainer(source);
-  return (value) => {
-    const context: Context = { async: true, error, thrown: [] };
+  return (value, readJson) => {
+    const context: Context = { async: true, error, thrown: [], readJson };
     return andThen(run(interpreted(node, reading, false), { value, issues: [] }, context), (done) => {
       if (context.thrown.length > 0) throw context.thrown[0];
       return done.issues.length === 0 ? ok(sentOf(done.value)) : fail(wordIssues(done.issues, error));
@@ -29,8 +29,10 @@ export function interpreter(node: Node, reading: Reading, source: Source | undef
   };
 }
 
+const READINGS: Readonly<Record<Source, Reading>> = { text: FROM_TEXT, json: FROM_JSON, bytes: FROM_BYTES };
+
 function build(node: Node, source: Source | undefined): Parser {
-  const reading = source === "text" ? FROM_TEXT : source === "json" ? FROM_JSON : outgoingReading(node);
+  const reading = source ? READINGS[source] : outgoingReading(node);
   const interpret = interpreter(node, reading, source);
   const compilable = compilableAs(node, reading);
   if (!compilable) return interpret;
@@ -45,9 +47,9 @@ function build(node: Node, source: Source | undefined): Parser {
 function parsers(source: Source | undefined): (schema: Schema) => Parser {
   return perSchema((schema): Parser => {
     let parser: Parser | undefined;
-    return (value) => {
+    return (value, readJson) => {
       parser ??= build(nodeOf(schema), source);
-      return parser(value);
+      return parser(value, readJson);
     };
   });
 }
@@ -56,5 +58,7 @@ function parsers(source: Source | undefined): (schema: Schema) => Parser {
 export const textParser: (schema: Schema) => Parser = parsers("text");
 /** Checks values that arrive as JSON, reading dates and bigints. */
 export const jsonParser: (schema: Schema) => Parser = parsers("json");
+/** Checks a body that is a file or a buffer. */
+export const bytesParser: (schema: Schema) => Parser = parsers("bytes");
 /** Checks values on their way out: strips undeclared keys, fills in defaults and encodes codecs. */
 export const outputParser: (schema: Schema) => Parser = parsers(undefined);

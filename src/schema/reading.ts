@@ -45,3 +45,8 @@ export function inTurn(...conversions: (Convert | undefined)[]): Convert | undef
   const [first, second, ...others] = conversions.filter((convert) => convert !== undefined);
   return first && second ? inTurn((value) => second(first(value)), ...others) : first;
 }
+
+/** Stands for a value that could not be read. Any schema with a type refuses it, and the issue then has this message. */
+export function unreadable(message: string): symbol {
+  return Symbol(message);
+}

@@ -1,14 +1,25 @@
 import * as core from "zod/v4/core";
 import { type Awaitable, andThen } from "../util/awaitable.js";
-import { type Context, type Node, type Payload, run, standIn } from "./internals.js";
+import { type Context, type Node, opaqueStandIn, type Payload, run } from "./internals.js";
 
-/** Containers add to an issue's path in place, so each taker gets issues of its own. */
-function handOver(done: Payload, payload: Payload): Payload {
-  for (const issue of done.issues) payload.issues.push({ ...issue, path: [...(issue.path ?? [])] });
-  return Object.assign(payload, done, { issues: payload.issues });
+/** A finished parse of one object, for each part that asks for it. */
+type Remembered = (payload: Payload) => Payload;
+
+/** Containers put their keys in front of an issue's path in place, so each later taker gets the paths as they were. */
+function remember(done: Payload): Remembered {
+  const { issues, ...state } = done;
+  const found = issues.map((issue) => [issue, issue.path?.length ?? 0] as const);
+  let isTaken = false;
+  return (payload) => {
+    for (const [issue, length] of found) {
+      payload.issues.push(isTaken ? { ...issue, path: issue.path?.slice(issue.path.length - length) ?? [] } : issue);
+    }
+    isTaken = true;
+    return Object.assign(payload, state);
+  };
 }
 
-function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Payload>> {
+function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Remembered>> {
   context.results ??= new Map();
   const results = context.results.get(node) ?? new Map();
   context.results.set(node, results);
@@ -16,22 +27,18 @@ function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Payload
 }
 
 /**
- * A part of a recursive schema that parses each object once. The alternatives of a union all come this way, which would
- * otherwise double the work at each level. zod has such a memory too, but it does not outlive a conversion, and it takes
- * an object for right while an async refinement is still looking at it.
+ * Stands where a schema refers back to itself, and parses each object once. The alternatives of a union all come this way,
+ * which would otherwise double the work at each level. zod is kept from seeing the cycle, since its own memory does not
+ * outlive a conversion, and takes an object for right while an async refinement is still looking at it.
  */
-export function parsingOnce(node: Node): Node {
-  return standIn(node, (payload, context) => {
-    const { value } = payload;
-    if (typeof value !== "object" || value === null) return run(node, payload, context);
-    const results = resultsOf(node, context);
-    const result = results.get(value) ?? run(node, { value, issues: [] }, context);
-    results.set(value, result);
-    return andThen(result, (done) => handOver(done, payload));
-  });
-}
-
-/** Stands where a schema refers back to itself. */
 export function backReference(target: () => Node): Node {
-  return parsingOnce(new core.$ZodLazy({ type: "lazy", getter: target }));
+  const lazy = new core.$ZodLazy({ type: "lazy", getter: target });
+  return opaqueStandIn(lazy, (payload, context) => {
+    const { value } = payload;
+    if (typeof value !== "object" || value === null) return run(target(), payload, context);
+    const results = resultsOf(lazy, context);
+    const result = results.get(value) ?? andThen(run(target(), { value, issues: [] }, context), remember);
+    results.set(value, result);
+    return andThen(result, (handOver) => handOver(payload));
+  });
 }

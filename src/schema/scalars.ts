@@ -1,5 +1,7 @@
 // Readers of text. Each gives the exact value or `undefined`, and none guesses.
 
+import { asIsoDate } from "./dates.js";
+
 const DECIMAL = /^[+-]?(\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,3})?$/i;
 /** A double keeps any decimal of this many digits. */
 const SAFE_DIGITS = 15;
@@ -75,6 +77,8 @@ export function readDate(text: string): Date | undefined {
 
 export interface Scalar {
   readonly read: (text: string) => unknown;
+  /** Rewrites the other spellings that have one meaning to the one that `read` takes. */
+  readonly respell?: (text: string) => string;
   /** Text of this shape that `read` refuses has no exact value, so nothing else may guess one. */
   readonly shape: RegExp;
   /** The accepted form, for a refusal. */
@@ -92,17 +96,23 @@ export const SCALARS: Readonly<Record<string, Scalar | undefined>> = {
   boolean: { read: readBoolean, shape: /^/, form: "true/false, 1/0, on/off or yes/no" },
   date: {
     read: readDate,
+    respell: asIsoDate,
     shape: ISO_DATE,
     form: "a real ISO 8601 date (2024-01-31) or date-time with an offset (2024-01-31T09:30:00Z, 2024-01-31T10:30:00+01:00)",
   },
   null: { read: readNull, shape: /^null$/, form: "null" },
 };
 
-/** Reads text as a scalar of this type, and leaves anything else as it is. */
-export function fromText(type: string): (value: unknown) => unknown {
-  const read = SCALARS[type]?.read;
+/**
+ * Reads text as a scalar of this type, and leaves anything else as it is. With `isPlain`, spaces around it and the rarer
+ * spellings are not read, since another member of a union takes them as text.
+ */
+export function fromText(type: string, isPlain = false): (value: unknown) => unknown {
+  const { read, respell = String } = SCALARS[type] ?? {};
   return (value) => {
-    const converted = typeof value === "string" ? read?.(value) : undefined;
+    if (typeof value !== "string" || !read) return value;
+    const plain = read(value);
+    const converted = plain !== undefined || isPlain ? plain : read(respell(value.trim()));
     return converted === undefined ? value : converted;
   };
 }

@@ -7,7 +7,7 @@ import { coerceAsZod } from "./coerce.js";
 import { decodedOf, Encoded, sentOf, split, wasChanged } from "./encoded.js";
 import { hideInherited, PIPED } from "./from-json.js";
 import { changesType, coerces, typesIn } from "./inspect.js";
-import { type Context, encoderOf, type Node, type Payload, run, standIn } from "./internals.js";
+import { type Context, encoderOf, type Node, opaqueStandIn, type Payload, run, standIn } from "./internals.js";
 import { anything, defOf, isContainer, mapChildren, type Slot, withDef } from "./nodes.js";
 import { type Convert, followedBy, inTurn, type Prepare, type Reading } from "./reading.js";
 import { collecting, containChecks } from "./user-code.js";
@@ -138,7 +138,7 @@ const TRUSTED: Reading = {
   replaces: () => true,
   replace(node, prepare, usual) {
     const { type, checks } = defOf(node);
-    if (!holdsCodec(node)) return standIn(node, (payload) => payload);
+    if (!holdsCodec(node)) return opaqueStandIn(node, (payload) => payload);
     if (checks?.length) return prepare(withDef(node, { checks: [] }), TRUSTED);
     return type === "union" || type === "intersection"
       ? prepare(node, OUTGOING)

@@ -2,19 +2,29 @@
 import * as core from "zod/v4/core";
 import { clip, isPlainObject } from "../util/values.js";
 import type { RawIssue } from "./internals.js";
-import { readDate, SCALARS } from "./scalars.js";
+import { fromText, SCALARS } from "./scalars.js";
 
 /** `text` is params, query, headers, cookies and forms. */
-export type Source = "text" | "json";
+export type Source = "text" | "json" | "bytes";
+
+/** The text with its last space made a plus. */
+function withPlus(text: string): string {
+  const at = text.lastIndexOf(" ");
+  return at === -1 ? text : `${text.slice(0, at)}+${text.slice(at + 1)}`;
+}
 
 function explainText(expected: string, input: unknown): string | undefined {
   if (expected === "array" || expected === "tuple") {
-    return isPlainObject(input) ? "Expected a list, with indexes that count up from 0 without gaps" : undefined;
+    if (!isPlainObject(input)) return undefined;
+    const isIndexed = Object.keys(input).every((key) => /^\d+$/.test(key));
+    return `Expected a list, with indexes that count up from 0 without gaps${isIndexed ? "" : ", as in name[0][key]=value"}`;
   }
-  if (expected === "object" || expected === "record") return "Expected an object, written as name[key]=value";
+  if (expected === "object" || expected === "record")
+    return "Expected an object, written as JSON, or in a query or a form as name[key]=value";
   if (Array.isArray(input)) return "Expected a single value, but the key is repeated or written as a list";
-  if (expected === "file") return "Expected a file";
-  if (expected === "date" && typeof input === "string" && readDate(input.replace(" ", "+"))) {
+  if (expected === "file" || expected === "File" || expected === "Blob") return "Expected a file";
+  if (input instanceof Blob) return "Expected text, but got a file";
+  if (expected === "date" && typeof input === "string" && fromText("date")(withPlus(input)) instanceof Date) {
     return `Expected ${SCALARS.date?.form}. In a URL or a form, "+" stands for a space: write %2B`;
   }
   return undefined;
@@ -24,6 +34,8 @@ function explainInput(expected: string, input: unknown, source: Source): string 
   if ((expected === "bigint" || expected === "string") && Number.isInteger(input) && !Number.isSafeInteger(input)) {
     return "Expected text in quotes: a number this large may have lost digits";
   }
+  // Text that would have been converted, had it not stood within JSON.
+  if ((expected === "number" || expected === "boolean") && fromText(expected, true)(input) !== input) return undefined;
   const converts = expected === "date" || expected === "bigint" || (source === "text" && typeof input === "string");
   const form = converts ? SCALARS[expected]?.form : undefined;
   return (source === "text" ? explainText(expected, input) : undefined) ?? (form && `Expected ${form}`);
@@ -57,6 +69,10 @@ function explainUnion(errors: readonly (readonly core.$ZodIssue[])[]): string {
 
 function explain(issue: RawIssue, source: Source | undefined): string | undefined {
   if (typeof issue.explained === "string") return issue.explained;
+  if (source && typeof issue.input === "symbol") return issue.input.description;
+  if (issue.code === "invalid_value" && issue.input === "" && issue.inst?._zod.def && "mime" in issue.inst._zod.def) {
+    return `The file was sent with no Content-Type. Expected ${issue.values.join(" or ")}`;
+  }
   if (issue.code === "invalid_union" && issue.errors?.length) return explainUnion(issue.errors);
   if (issue.code !== "invalid_type" || issue.input === undefined) return undefined;
   return source ? explainInput(issue.expected, issue.input, source) : explainOutput(issue.expected, issue.input);

@@ -11,6 +11,7 @@ import {
 } from "../schema/inspect.js";
 import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
+import { checkCarried, checkCarriedBody } from "./check-carried.js";
 import type { PathParam } from "./path.js";
 import type { Report } from "./problems.js";
 import { guardName, type Row } from "./row.js";
@@ -94,10 +95,10 @@ function checkBody({ route: { body }, method, accepts }: Row, report: Report, wa
   if (method === "GET" || method === "HEAD") {
     report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
   }
-  const carriesFiles = accepts.includes("multipart") || accepts.includes("bytes");
+  const carriesFiles = accepts.some(({ as }) => as === "multipart" || as === "bytes");
   if (accepts.length === 0) report("body_not_acceptable", '"accepts" is empty.', "Name at least one type.");
   else if (typesIn(body).has("file") && !carriesFiles) {
-    const found = `The body holds z.file(), which cannot arrive as ${accepts.join(" or ")}.`;
+    const found = `The body holds z.file(), which cannot arrive as ${accepts.map(({ as }) => as).join(" or ")}.`;
     report("body_not_acceptable", found, 'Add "multipart" to "accepts".');
   }
   const defaulted = method === "PATCH" ? defaultedFields(body) : [];
@@ -116,6 +117,19 @@ function checkResponses({ route, responses }: Row, report: Report): void {
     if (hasBody && [204, 205, 304].includes(status)) {
       report("conflicting_responses", `A ${status} response declares a body.`, "Use content.none(), or status 200.");
     }
+  }
+}
+
+/** `/things:batchGet` is usually meant as fixed text. A schema that names the parameter shows that it is not. */
+function checkColons({ parsed, route, guards, path }: Row, warn: Report): void {
+  const [parts = []] = parsed.variants;
+  for (const [index, part] of parts.entries()) {
+    const before = parts[index - 1];
+    if (part.type !== "param" || before?.type !== "text" || !/^[a-z\d]{2}$/i.test(before.value.slice(-2))) continue;
+    if ([route, ...guards].some(({ params }) => params && fieldsOf(params)?.named.has(part.name))) continue;
+    const meant = JSON.stringify(path.replace(`:${part.name}`, `\\:${part.name}`));
+    const found = `":${part.name}" is a parameter, so the path matches any text after ${before.value}.`;
+    warn("colon_as_text", found, `For a fixed colon, write ${meant}. For a parameter, name it in "params".`);
   }
 }
 
@@ -145,6 +159,9 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
   const braced = /\/\{(\w+)\}(?=\/|$)/.exec(row.path)?.[1];
   if (braced)
     warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
+  checkColons(row, warn);
+  for (const [name, schema] of inputs) if (schema) checkCarried(name, schema, report, warn);
+  checkCarriedBody(row, warn);
   checkParams(row, own, report);
   checkBody(row, report, warn);
   checkResponses(row, report);

@@ -35,7 +35,7 @@ export function builtInErrors({ route, guards, parsed, timeout, accepts, respons
   const readers = [route, ...guards];
   const readsQuery = readers.some(({ query }) => query);
   const validates = parsed.params.length > 0 || readers.some((r) => r.params ?? r.query ?? r.headers ?? r.cookies);
-  const nests = route.body && accepts.some((type) => type !== "text" && type !== "bytes");
+  const nests = route.body && accepts.some(({ as }) => as !== "text" && as !== "bytes");
   return [
     ...(validates || route.body ? [ValidationFailed] : []),
     ...(readsQuery || nests ? [LimitExceeded] : []),

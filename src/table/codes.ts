@@ -26,4 +26,12 @@ export const PROBLEM_CODES = [
   "unsupported_zod",
 ] as const;
 
-export const WARNING_CODES = ["braces_as_param", "patch_defaults", "disabled_guard", "shadowed_member"] as const;
+export const WARNING_CODES = [
+  "braces_as_param",
+  "patch_defaults",
+  "disabled_guard",
+  "shadowed_member",
+  "uncarried_schema",
+  "colon_as_text",
+  "unstable_operation_id",
+] as const;

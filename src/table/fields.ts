@@ -91,7 +91,7 @@ const contentFields = shape({ content: text, type: text, events, ranges: flag })
 const body: Rule = (value, name, report) =>
   isObject(value) && "content" in value ? contentFields(value, name, report) : schema(value, name, report);
 
-const detailedResponse = shape({ body, headers: schema, description: text });
+const detailedResponse = shape({ body, headers: schema, description: text, openapi: object });
 
 const response: Rule = (value, name, report) =>
   (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report);
@@ -108,6 +108,19 @@ const responses: Rule = (value, name, report) => {
 
 const bodyType = rule(`one of ${BODY_TYPES.join(", ")}`, (value) => BODY_TYPES.some((type) => type === value));
 
+const MEDIA_TYPE = /^(?:\*\/\*|[\w.+-]+\/(?:\*|[\w.+-]+))$/;
+const isMediaType = (value: unknown): boolean => typeof value === "string" && MEDIA_TYPE.test(value);
+const readAs = shape(
+  { type: rule('a media type without parameters, such as "text/plain"', isMediaType), as: bodyType },
+  ["type", "as"],
+);
+const namedType = rule(
+  `one of ${BODY_TYPES.join(", ")}, a media type without parameters, or { type, as }`,
+  (value) => isMediaType(value) || BODY_TYPES.some((type) => type === value),
+);
+
+const accepted: Rule = (value, name, report) => (isObject(value) ? readAs : namedType)(value, name, report);
+
 const LAYER: Rules = {
   guards: listOf(guard),
   before: listOf(middleware),
@@ -118,7 +131,7 @@ const LAYER: Rules = {
   limits: shape({ body: size, depth: whole(1), fields: count, files: count, fileSize: size }),
   timeout: or([false], whole(1, LONGEST_DELAY)),
   etag: flag,
-  accepts: listOf(bodyType),
+  accepts: listOf(accepted),
   parseQuery: func,
 };
 
@@ -147,6 +160,7 @@ const ROUTE: Rules = {
   operationId: text,
   deprecated: flag,
   hidden: flag,
+  openapi: object,
   at: prefixes,
   implements: object,
   isContract: flag,
@@ -158,7 +172,16 @@ export const contractFields: Rule = shape(ROUTE, ["method", "path"]);
 const routes = rule("a record or a list of routes and routers", (value) => isObject(value) || Array.isArray(value));
 
 export const routerFields: Rule = shape(
-  { prefix: text, routes, ...LAYER, tags: listOf(text), hidden: flag, scope: listOf(guard), implements: object },
+  {
+    prefix: text,
+    routes,
+    ...LAYER,
+    tags: listOf(text),
+    hidden: flag,
+    openapi: object,
+    scope: listOf(guard),
+    implements: object,
+  },
   ["routes"],
 );
 

@@ -1,3 +1,4 @@
+import { type Logger, write } from "../report/logger.js";
 import { shareAcrossCopies } from "../util/copies.js";
 import type { PROBLEM_CODES, WARNING_CODES } from "./codes.js";
 
@@ -16,6 +17,14 @@ export type Report = (code: DefinitionProblem["code"], found: string, fix: strin
 
 export function reporter(problems: DefinitionProblem[], where: string): Report {
   return (code, found, fix) => void problems.push({ code, where, found, fix });
+}
+
+export function warningText({ where, found, fix }: DefinitionProblem): string {
+  return `${where}: ${found} Fix: ${fix}`;
+}
+
+export function logWarning(logger: Logger, warning: DefinitionProblem): void {
+  write(logger, "warn", { code: warning.code, route: warning.where }, warningText(warning));
 }
 
 export function formatProblem({ code, where, found, fix }: DefinitionProblem): string {

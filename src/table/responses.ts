@@ -1,5 +1,5 @@
 import type { Content, ContentKind } from "../define/content.js";
-import type { DetailedResponse, ResponseSpec } from "../define/response.js";
+import type { DetailedResponse, OpenApiFields, ResponseSpec } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
 import { isSchema } from "../schema/nodes.js";
 import type { Schema } from "../schema/types.js";
@@ -15,6 +15,7 @@ export interface DeclaredResponse {
   readonly ranges: boolean;
   readonly headers: Schema | undefined;
   readonly description: string | undefined;
+  readonly openapi: OpenApiFields | undefined;
 }
 
 /** The status of a success that names none. */
@@ -23,12 +24,13 @@ export function usualStatus(kind: string): number {
 }
 
 function declare(spec: ResponseSpec, status: number | undefined): DeclaredResponse {
-  const { body, headers, description }: DetailedResponse = isSchema(spec) || "content" in spec ? { body: spec } : spec;
+  const { body, headers, description, openapi }: DetailedResponse =
+    isSchema(spec) || "content" in spec ? { body: spec } : spec;
   const schema = isSchema(body) ? body : undefined;
   const content = schema ? undefined : (body as Content<ContentKind, Bag<Schema>> | undefined);
   const kind = schema ? "json" : (content?.content ?? "none");
   const { type, events, ranges = false } = content ?? {};
-  return { status: status ?? usualStatus(kind), kind, schema, type, events, ranges, headers, description };
+  return { status: status ?? usualStatus(kind), kind, schema, type, events, ranges, headers, description, openapi };
 }
 
 /** Empty for a route that leaves its response to the handler. */

@@ -1,15 +1,15 @@
 import type { RequestHandler } from "express";
 import type { AnyGuard } from "../define/guard.js";
 import type { Prefix } from "../define/place.js";
+import type { OpenApiFields } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
 import type { AnyRouter } from "../define/router.js";
-import type { BodyType, Meta, Settings } from "../define/settings.js";
+import type { Meta, Settings } from "../define/settings.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
-import { operation } from "../result/result.js";
-import { alternativesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
 import { unique } from "../util/values.js";
+import { type Media, mediaOf } from "./accepts.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
 import type { ParsedPath } from "./path.js";
 import { type DeclaredResponse, declaredResponses } from "./responses.js";
@@ -28,12 +28,14 @@ export interface Gathered {
   readonly limits: ResolvedLimits;
   readonly timeout: number | false;
   readonly etag: boolean;
-  readonly accepts: readonly BodyType[] | undefined;
+  readonly accepts: Settings["accepts"];
+  /** Outermost first. */
+  readonly openapi: readonly OpenApiFields[];
   readonly parseQuery: Settings["parseQuery"];
 }
 
 /** One route at one place in the tree. The router, the checks, OpenAPI and the command all read these. */
-export interface Row extends Gathered {
+export interface Row extends Omit<Gathered, "accepts"> {
   readonly route: AnyRoute;
   readonly method: string;
   /** With its routers' prefixes. */
@@ -41,7 +43,7 @@ export interface Row extends Gathered {
   readonly parsed: ParsedPath;
   /** Its key in its router, unless that has a list. */
   readonly key: string | undefined;
-  readonly accepts: readonly BodyType[];
+  readonly accepts: readonly Media[];
   readonly responses: readonly DeclaredResponse[];
 }
 
@@ -58,6 +60,7 @@ export const NOTHING_GATHERED: Gathered = {
   timeout: false,
   etag: false,
   accepts: undefined,
+  openapi: [],
   parseQuery: undefined,
 };
 
@@ -78,6 +81,7 @@ export function gather(outer: Gathered, layer: AnyLayer): Gathered {
     timeout: layer.timeout ?? outer.timeout,
     etag: layer.etag ?? outer.etag,
     accepts: layer.accepts ?? outer.accepts,
+    openapi: layer.openapi ? [...outer.openapi, layer.openapi] : outer.openapi,
     parseQuery: layer.parseQuery ?? outer.parseQuery,
   };
 }
@@ -86,15 +90,6 @@ export function gather(outer: Gathered, layer: AnyLayer): Gathered {
 function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
   const denials = guard.wraps ? [] : [guard.deny ?? Unauthorized, ...(guard.security ? [Unauthorized] : [])];
   return [...(guard.errors ?? []), ...denials];
-}
-
-function usualBodyTypes({ body }: AnyRoute): BodyType[] {
-  // A schema that cannot be looked into is reported by the checks.
-  if (!body || !operation(typesIn)(body).data?.has("file")) return ["json"];
-  const carrier = takes(body, "file") ? "bytes" : "multipart";
-  // A client that has no file to send has no reason to use anything but JSON.
-  const isOnlyFile = alternativesOf(body).every((face) => takes(face, "file"));
-  return isOnlyFile || needsFile(body) ? [carrier] : [carrier, "json"];
 }
 
 export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {
@@ -107,7 +102,7 @@ export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "p
     guards,
     errors: unique([...gathered.errors, ...guards.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
     meta: Object.freeze(gathered.meta),
-    accepts: gathered.accepts ?? usualBodyTypes(route),
+    accepts: mediaOf(gathered.accepts, route.body),
     responses: declaredResponses(route),
   };
 }

@@ -101,8 +101,8 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
   };
 
   const usable = passes(shape({ ...COMPILE_OPTIONS, ...moreOptions }), options, reporter(problems, "options"));
-  // The `tags` option of `openapi` describes tags, and gives none to routes.
-  const gathered = usable ? gather(NOTHING_GATHERED, { ...options, tags: [] }) : NOTHING_GATHERED;
+  // The `tags` and `openapi` options are for the document itself, and give nothing to routes.
+  const gathered = usable ? gather(NOTHING_GATHERED, { ...options, tags: [], openapi: undefined }) : NOTHING_GATHERED;
   visit(tree, { prefix: "", parents: [], gathered, sound: true }, "The tree");
   checkDuplicates(rows, usable ? options : {}, problems);
   checkErrorCodes(rows, problems);

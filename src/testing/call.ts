@@ -119,6 +119,9 @@ function standIns({ method, path }: AnyRoute, given: CallOptions): [Request, Res
     params: given.params ?? {},
     headers,
     complete: true,
+    // A test gives the values of signed cookies, as cookie-parser would.
+    secret: "test",
+    signedCookies: asText(given.cookies),
   });
   req.push(bytes);
   req.push(null);

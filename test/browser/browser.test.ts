@@ -1,35 +1,14 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { build } from "esbuild";
 import express from "express";
 import helmet from "helmet";
-import { chromium } from "playwright-core";
 import { compile, router } from "routeform";
 import { docs } from "routeform/openapi";
-import { afterAll, expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { api } from "../../examples/quickstart/api.js";
 import { Store } from "../../examples/quickstart/store.js";
 import { listen, serveForTest } from "../support/app.js";
 import { shop } from "../support/shop.js";
-
-const executablePath = (process.env.PATH ?? "")
-  .split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-  .find(existsSync);
-if (!executablePath) throw new Error("These tests need chromium, chromium-browser or google-chrome on PATH.");
-
-const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
-afterAll(() => browser.close());
-
-async function newPage() {
-  const page = await browser.newPage({ viewport: { width: 1100, height: 1000 } });
-  onTestFinished(() => page.close());
-  const seen = { origins: new Set(), errors: [] };
-  page.on("request", (request) => request.url().startsWith("data:") || seen.origins.add(new URL(request.url()).origin));
-  page.on("console", (message) => message.type() === "error" && seen.errors.push(message.text()));
-  page.on("pageerror", (error) => seen.errors.push(error.message));
-  return { page, seen };
-}
+import { newPage } from "./chromium.js";
 
 test("the docs page renders under a mount path and helmet, authorises and calls, asking no outside host", async () => {
   const store = new Store([{ id: 2, name: "Member", isAdmin: false, token: "member-token" }]);

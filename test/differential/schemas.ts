@@ -18,14 +18,18 @@ const list = (schema, flavour) =>
     ? after((value) => (typeof value === "string" || value instanceof Blob ? [value] : value), schema)
     : schema;
 
+const noFile = (schema, flavour) =>
+  flavour === "text" ? after((value) => (value instanceof Blob ? "file" : value), schema) : schema;
+
 function object(r, child, fixed = {}, keys = KEYS.filter(() => r.chance(50))) {
   const fields = keys.map(() => child());
   const mode = r.pick(["strip", "strip", "strict", "loose", "catchall"]);
   const rest = mode === "catchall" ? [child()] : [];
   const make = (parts, flavour) => {
     const base = z.object({ ...fixed, ...keyed(parts.slice(0, keys.length), (at) => keys[at]) });
-    if (mode === "strip" || mode === "strict") return base[mode]();
-    const open = mode === "loose" ? base.loose() : base.catchall(parts.at(-1));
+    const open = mode === "catchall" ? base.catchall(parts.at(-1)) : base[mode]();
+    if (flavour === "text" && !("kind" in fixed)) return noFile(open, flavour);
+    if (mode === "strip" || mode === "strict") return open;
     return flavour === "out" && !("kind" in fixed)
       ? after((value) => (value?.toJSON ? value.toJSON() : value), open)
       : open;
@@ -128,13 +132,13 @@ function recursive(r, child) {
     const tree = z.object({
       end,
       get left() {
-        return tree.optional();
+        return noFile(tree, flavour).optional();
       },
       get right() {
-        return tree.nullish();
+        return noFile(tree, flavour).nullish();
       },
     });
-    return isUnion ? filter : tree;
+    return isUnion ? filter : noFile(tree, flavour);
   };
   const sample = (r, grow) => {
     const end = () => (isUnion ? valueFor(leaf, r) : { end: valueFor(leaf, r) });
@@ -181,7 +185,7 @@ const BRANCHES = [
   (r, child) => {
     const unionFallback = r.chance(20) ? { unionFallback: true } : {};
     const options = ["x", "y"].map((tag) => object(r, child, { kind: z.literal(tag) }));
-    return either(options, (members) => z.discriminatedUnion("kind", members, unionFallback));
+    return either(options, (members, flavour) => noFile(z.discriminatedUnion("kind", members, unionFallback), flavour));
   },
   (r, child) => {
     const sides = [["a", "b"], r.pick([["c"], ["b", "c"]])].map((keys) =>

@@ -117,7 +117,7 @@ describe("a query value", () => {
     [z.int(), "a=1.5", "int"],
     [z.int(), "a=1.0000000000000000001", "decimal"],
     [z.number(), "a=9007199254740993", "decimal"],
-    ...["0x10", "1_000", "Infinity", "NaN", "%201", "1,5", "1e999", "1e-999", "१"].map((text) => [
+    ...["0x10", "1_000", "Infinity", "NaN", "1,5", "1e999", "1e-999", "१"].map((text) => [
       z.number(),
       `a=${encodeURI(text).replace("%25", "%")}`,
       "decimal",
@@ -133,7 +133,7 @@ describe("a query value", () => {
     [z.array(z.int()), "a[0]=1&a[2]=3", "without gaps"],
     [z.array(z.int()), "a[4294967294]=1", "without gaps"],
     [z.array(z.int()), "a=1,,2", "decimal"],
-    [z.array(z.object({ b: z.int() })), "a[][b]=1", "number the items"],
+    [z.array(z.array(z.int())), "a[][]=1", "number the items"],
     [z.object({ b: z.int() }), "a=1", "name[key]=value"],
     [z.unknown(), "a=1&a[b]=2", "both as a value and with brackets"],
     [z.record(z.string(), z.unknown()), "a[__proto__][x]=1", "__proto__"],
@@ -219,17 +219,15 @@ describe("headers and cookies", () => {
       "x-tags": ["a,b", "c"],
       constructor: "x",
     });
-    expect(body).toEqual({ "X-API-Key": "k", "x-ids": [1, 2], "x-tags": ["a,b", "c"] });
+    expect(body).toEqual({ "X-API-Key": "k", "x-ids": [1, 2], "x-tags": ["a", "b", "c"] });
   });
 
-  test("a repeated header or cookie is refused for a single value", async () => {
+  test("a repeated credential is refused, and of a repeated cookie the first counts", async () => {
     const { port } = await start(routes);
     expect((await rawRequest(port, "GET /h", { "x-api-key": ["a", "b"] })).body.issues).toMatchObject([
       { in: "headers", path: ["X-API-Key"] },
     ]);
-    expect((await rawRequest(port, "GET /c", { Cookie: "n=1; n=2" })).body.issues).toMatchObject([
-      { in: "cookies", path: ["n"] },
-    ]);
+    expect((await rawRequest(port, "GET /c", { Cookie: "n=1; n=2" })).body).toEqual({ n: 1 });
   });
 
   test.each([

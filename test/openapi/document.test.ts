@@ -128,10 +128,7 @@ describe("an operation", () => {
   });
 
   test("has its guards' security, optional or not, and no parameter for the credential", () => {
-    expect([paths["/shop/items"].post.security, paths["/shop/items"].get.security]).toEqual([
-      [{ bearer: [] }],
-      undefined,
-    ]);
+    expect([paths["/shop/items"].post.security, paths["/shop/items"].get.security]).toEqual([[{ bearer: [] }], []]);
     expect(paths["/shop/payments"].post).toMatchObject({ security: [{ apiKey: [] }, {}] });
     expect(paths["/shop/payments"].post.parameters).toBeUndefined();
     expect(components.securitySchemes).toEqual({

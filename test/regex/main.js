@@ -4,7 +4,7 @@ import { check } from "recheck";
 import ts from "typescript";
 
 /** These meet only the developer's own definitions, at start-up. Only they may build an expression from text. */
-const NO_REQUEST_TEXT = ["table/path.ts", "server/discover.ts", "cli/load.ts"];
+const NO_REQUEST_TEXT = ["table/path.ts", "define/path.ts", "define/place.ts", "server/discover.ts", "cli/load.ts"];
 
 function expressionsIn(file) {
   const found = [];
