@@ -41,8 +41,10 @@ export function exactFor(schema: Schema, digits: string, double: unknown): unkno
   const alternatives = alternativesOf(schema);
   const first = alternatives.find((node) => wantsDigits(node) || takesAnyDouble(node));
   if (!first || !wantsDigits(first)) return double;
+  const [whole = "", fraction = ""] = digits.split(".");
+  const exact = readBigInt(takesBigInt(first) && /^0*$/.test(fraction) ? whole : digits);
   // A bigint must not take a fraction that the double has rounded away.
-  return readBigInt(digits) ?? (!takesBigInt(first) ? digits : alternatives.some(takesAnyDouble) ? double : Number.NaN);
+  return exact ?? (!takesBigInt(first) ? digits : alternatives.some(takesAnyDouble) ? double : Number.NaN);
 }
 
 /** The conversion for a container that has such members. */

@@ -64,6 +64,7 @@ describe("a JSON number with more digits than a double holds", () => {
     [z.object({ id: z.int64() }), `{"id":${BIG}}`, { id: BIG }],
     [z.object({ id: z.int64() }), '{"id":42}', { id: 42n }],
     [z.int64(), ` -${BIG} `, -BIG],
+    [z.int64(), `${BIG}.0`, BIG],
     [z.array(z.uint64().nullable()), `[${BIG},null,${BIG - 1n},"${BIG}"]`, [BIG, null, BIG - 1n, BIG]],
     [
       z.record(z.string(), z.tuple([z.number(), z.coerce.bigint()])),
