@@ -30,7 +30,7 @@ export interface ReportOptions {
   readonly exposeErrors?: boolean;
   /** Called once for each fault, for error trackers. */
   readonly onError?: (error: unknown, request: FaultyRequest) => unknown;
-  /** A pino instance (the default), any object with the four usual methods, or `false`. */
+  /** A pino instance (the default), a winston logger, any object with the four usual methods, or `false`. */
   readonly logger?: Logger | false;
   /** Logs one line for each request. Default `true` under `serve`, else `false`. */
   readonly accessLog?: boolean;

@@ -3,6 +3,7 @@ import express, { type Request } from "express";
 import { invalid } from "../errors/refusals.js";
 import type { Row } from "../table/row.js";
 import { ignore, notAsync } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 import { originalTest } from "../util/original.js";
 import { clip, isObject } from "../util/values.js";
 import { addFields } from "./earlier.js";
@@ -58,7 +59,7 @@ function parseWith(parseQuery: (query: string) => unknown, search: string): unkn
   try {
     return parseQuery(search);
   } catch (error) {
-    const cause = error instanceof Error ? `: ${clip(error.message, 200)}` : "";
+    const cause = isError(error) ? `: ${clip(error.message, 200)}` : "";
     throw invalid([{ in: "query", path: [], code: "invalid_format", message: `The query cannot be read${cause}` }]);
   }
 }

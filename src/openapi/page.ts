@@ -1,5 +1,6 @@
 // The interactive page: Swagger UI, from the files of its package.
-import { dirname } from "node:path";
+// Renamed, because the usual banner of an ESM bundle declares `dirname`.
+import { dirname as folderOf } from "node:path";
 import { definitionError } from "../table/problems.js";
 import { resolveOptional } from "../util/optional.js";
 
@@ -23,7 +24,7 @@ SwaggerUIBundle({
 
 export function viewerFolder(): string {
   const manifest = resolveOptional("swagger-ui-dist/package.json");
-  if (manifest) return dirname(manifest);
+  if (manifest) return folderOf(manifest);
   throw definitionError({
     code: "missing_package",
     where: "docs",

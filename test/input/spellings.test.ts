@@ -326,5 +326,7 @@ test.each([
   [get("/v:version/:a.:b"), undefined],
   [get("/page:n", { params: z.object({ n: z.int() }) }), undefined],
 ])("start-up warns of what cannot be meant (%#)", async (route, words) => {
-  expect((await start([route])).lines.map(({ msg }) => msg)).toEqual(words ? [expect.stringContaining(words)] : []);
+  expect((await start([route])).lines.filter(({ level }) => level === "warn").map(({ msg }) => msg)).toEqual(
+    words ? [expect.stringContaining(words)] : [],
+  );
 });

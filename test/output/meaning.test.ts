@@ -117,7 +117,8 @@ test.each([
 describe("a union whose earlier member strips a later one's fields", () => {
   const id = z.int();
   const [Short, Long] = [z.object({ id }), z.object({ id: z.int(), email: z.string() })];
-  const warnings = async (response) => (await start([get("/", { response })])).lines.map(({ msg }) => msg);
+  const warnings = async (response) =>
+    (await start([get("/", { response })])).lines.filter(({ level }) => level === "warn").map(({ msg }) => msg);
 
   test.each([
     [z.union([Short, Long]), "email"],
