@@ -28,6 +28,8 @@ export default defineConfig({
       project("served", overHttp),
       project("other", ["test/**/*.test.ts"], [...overHttp, "test/{bench,browser,clients,package,parity}/**"]),
       project("conduit", ["examples/conduit/test/*.test.ts"]),
+      project("tasks", ["examples/tasks/test/*.test.ts"]),
+      project("web", ["examples/tasks/web/test/*.test.{ts,tsx}"]),
       project("browser", ["test/browser/*.test.ts"]),
       project("parity", ["test/parity/*.test.ts"]),
       project("clients", ["test/clients/*.test.ts"]),
