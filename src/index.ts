@@ -4,19 +4,28 @@ export { type FallbackOptions, fallback } from "./compile/fallback.js";
 export { type Content, content } from "./define/content.js";
 export type { AnyGuard, Guard, Next, Provided, ReadsQuery, SecurityScheme } from "./define/guard.js";
 export type { Handler } from "./define/implementation.js";
+export type { AlsoAnswers, ReadsBody } from "./define/inferred.js";
 export type { GuardInput, HandlerInput } from "./define/input.js";
 export type { CompileOptions, FaultyRequest } from "./define/options.js";
 export type { Place } from "./define/place.js";
-export { type Events, type Reply, reply, type ServerEvent } from "./define/reply.js";
-export type { Answer } from "./define/response.js";
+export { type Events, type Lines, type Reply, reply, type ServerEvent } from "./define/reply.js";
+export type { Answer, Offers } from "./define/response.js";
 export type { AnyRoute, Route } from "./define/route.js";
 export { type AnyRouter, type Router, router } from "./define/router.js";
 export { guard, provider, route, type Scope, scope } from "./define/scope.js";
 export type { Limits, RouteMeta } from "./define/settings.js";
+export type { StoredAnswer } from "./define/stored.js";
 export { when } from "./define/when.js";
 export { envelope, type Format, type Problem } from "./errors/format.js";
 export { HttpError } from "./errors/http-error.js";
-export { type ApiError, defineError, type ErrorKind, type ErrorOf, type SentAs } from "./errors/kind.js";
+export {
+  type ApiError,
+  defineError,
+  type ErrorKind,
+  type ErrorOf,
+  type SendsHeaders,
+  type SentAs,
+} from "./errors/kind.js";
 export { type ErrorMapper, mapError } from "./errors/mapping.js";
 export type { Issue } from "./errors/refusals.js";
 export * from "./errors/standard.js";

@@ -1,6 +1,6 @@
 import type { Schema } from "../schema/types.js";
 
-export type ContentKind = "none" | "redirect" | "text" | "html" | "binary" | "events";
+export type ContentKind = "none" | "redirect" | "text" | "html" | "binary" | "events" | "lines";
 
 /** Declares a response that is not JSON. */
 export interface Content<Kind extends ContentKind = ContentKind, Events = unknown> {
@@ -8,6 +8,8 @@ export interface Content<Kind extends ContentKind = ContentKind, Events = unknow
   /** The media type. */
   readonly type?: string | undefined;
   readonly events?: Events;
+  /** The schema of each line. */
+  readonly item?: Events;
   /** Whether ranges and conditional requests are answered. */
   readonly ranges?: boolean;
 }
@@ -39,4 +41,9 @@ export const content = {
     content: "events",
     events,
   }),
+  /**
+   * `reply.lines`: newline-delimited JSON, as `application/x-ndjson`, with the schema of each line.
+   * @example content.lines(Task)
+   */
+  lines: <Item extends Schema>(item: Item): Content<"lines", Item> => ({ content: "lines", item }),
 } as const;

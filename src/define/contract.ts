@@ -2,10 +2,10 @@
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { Absent, Sent, SomeSchema } from "../schema/types.js";
 import type { Resolved } from "../util/types.js";
-import type { Having, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
+import type { Having, ResponseSoFar, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
 import type { Method } from "./method.js";
 import type { PathParams } from "./path.js";
-import type { Answer, Answers, OpenApiFields, ResponseSpecs } from "./response.js";
+import type { Answer, Answers, OpenApiFields, ResponseSpecs, Unacceptable } from "./response.js";
 import type { Meta, Settings } from "./settings.js";
 
 /** What every contract has, whatever its schemas. */
@@ -42,7 +42,7 @@ export interface CallerTypes<C> {
     body: SentFor<C, "body">;
   };
   readonly output: AnswersOf<C>;
-  readonly tells: ErrorOf<KindsOf<C>>;
+  readonly tells: ErrorOf<KindsOf<C>> | Unacceptable<FieldOf<C, "response">, FieldOf<C, "responses">>;
 }
 
 /** A route without its handler. It keeps its `Fields`, so a front end can check a form with `addTask.body`. */
@@ -67,12 +67,14 @@ export function contract<
   Headers extends SomeSchema = Absent,
   Cookies extends SomeSchema = Absent,
   Body extends SomeSchema = Absent,
-  Spec extends SomeResponse | undefined = undefined,
+  Data = never,
+  Spec extends SomeResponse<Data> | undefined = ResponseSoFar<Data>,
   const Status extends number | undefined = undefined,
   Specs extends ResponseSpecs | undefined = undefined,
   Kind extends AnyErrorKind = never,
 >(
-  definition: Having<Keys> & RouteFields<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind>,
+  definition: Having<Keys> &
+    RouteFields<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind, Data>,
 ): Contract<
   Given<
     Keys,

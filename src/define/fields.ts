@@ -1,5 +1,5 @@
 // The fields that a route and a contract share. Browsers' code imports this.
-import type { SomeSchema } from "../schema/types.js";
+import type { Schema, SomeSchema } from "../schema/types.js";
 import type { InferOnly } from "../util/types.js";
 import type { Content } from "./content.js";
 import type { CheckParams } from "./place.js";
@@ -23,7 +23,12 @@ export interface RouteOptions extends Settings {
   readonly meta?: Meta;
 }
 
-export type SomeResponse = SomeSchema | Content | DetailedResponse;
+export type SomeResponse<Data = never> = SomeSchema | Content | DetailedResponse<Data>;
+
+/** Stands for a `response` until the compiler has typed the functions in its `as`, which it does from its body's `Data`. */
+export type ResponseSoFar<Data> = [Data] extends [never]
+  ? undefined
+  : DetailedResponse<Data> & { readonly body: Data & Schema };
 
 /** The compiler infers an object's `Keys` from this. */
 export type Having<Keys extends PropertyKey> = { readonly [K in Keys]?: unknown };
@@ -41,6 +46,7 @@ export interface RouteFields<
   Status,
   Specs,
   Kind,
+  Data = never,
 > extends RouteOptions {
   readonly method: M;
   /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. */
@@ -52,8 +58,8 @@ export interface RouteFields<
   readonly headers?: Headers;
   readonly cookies?: Cookies;
   readonly body?: M extends "GET" | "HEAD" ? "A GET or HEAD request has no body: use 'query'" : Body;
-  /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers }`. */
-  readonly response?: Spec;
+  /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers, as }`. */
+  readonly response?: Spec | InferOnly<M, { readonly body: Data }>;
   /** The status of a success. Default 200, or 204 without data. */
   readonly status?: Status;
   /** Several successes by status, in place of `response` and `status`. */

@@ -4,9 +4,11 @@ import type { Absent, In, Parsed, Schema } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
 import type { Resolved } from "../util/types.js";
 import type { Declaring, IfDeclared, MistakeIn } from "./failure.js";
-import type { ReadsQuery } from "./inferred.js";
+import type { AlsoAnswers, ReadsBody, ReadsQuery } from "./inferred.js";
 import type { GuardInput } from "./input.js";
 import type { AnyPlace, ParamsAt, Prefix, Root } from "./place.js";
+import type { Answers, ResponseSpecs } from "./response.js";
+import type { StoredAnswer } from "./stored.js";
 
 export type { ReadsQuery };
 
@@ -19,13 +21,15 @@ export type SecurityScheme = { readonly description?: string } & (
   | { readonly type: "mutualTLS" }
 );
 
-interface GuardFields<Params, Query, Headers, Cookies, Kind> {
+interface GuardFields<Params, Query, Headers, Cookies, Body, Kind> {
   /** Shown in the route table and in logs, and the name of its `security` scheme in OpenAPI. */
   readonly name?: string;
   readonly params?: Params;
   readonly query?: Query;
   readonly headers?: Headers;
   readonly cookies?: Cookies;
+  /** The body is read at this point, once. The route's own schema still sees all of it. */
+  readonly body?: Body;
   /** The kinds that `run` may fail with. */
   readonly errors?: readonly Kind[];
   /** With this, a query, header or cookie that fails its schema is a 401 rather than a 400. */
@@ -35,12 +39,17 @@ interface GuardFields<Params, Query, Headers, Cookies, Kind> {
 }
 
 /** A guard or a provider, with its types erased. */
-export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, AnyErrorKind> {
+export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, Schema, AnyErrorKind> {
   readonly deny?: AnyErrorKind;
   readonly run: (input: never, next: never) => unknown;
   /** Set on providers. */
   readonly wraps?: boolean;
   readonly bodyFirst?: boolean;
+  readonly responses?: ResponseSpecs;
+  /** Set by `anyOf`. They run in place of `run`. */
+  readonly alternatives?: readonly AnyGuard[];
+  /** Set by `requireScopes`. */
+  readonly scopes?: readonly string[];
   /** Set by `when`. */
   readonly disabled?: boolean;
   /** The prefixes of the scope that defined it, whose parameters it gets. */
@@ -49,7 +58,7 @@ export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, An
 
 /**
  * A guard or a provider. It needs `Needs` in `ctx` and adds `Adds` to it.
- * `Declared` is what callers learn from it: its errors, and the query that it reads.
+ * `Declared` is what callers learn from it: its errors, the query and the body that it reads, and its own answers.
  */
 export interface Guard<in Needs = unknown, out Adds = unknown, out Declared = never> extends AnyGuard {
   /** Types only. */
@@ -57,6 +66,10 @@ export interface Guard<in Needs = unknown, out Adds = unknown, out Declared = ne
 }
 
 type QueryReadBy<Query extends Schema> = [In<Query>] extends [undefined] ? never : ReadsQuery<In<Query>>;
+
+type BodyReadBy<Body extends Schema> = [In<Body>] extends [undefined] ? never : ReadsBody<In<Body>>;
+
+type AnsweredBy<Specs> = Specs extends undefined ? never : AlsoAnswers<Answers<undefined, undefined, Specs, never>>;
 
 type Additions<Returned> = Returned extends { readonly success: true; readonly data: infer Data }
   ? Data
@@ -80,18 +93,26 @@ export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
   Query extends Schema = Absent,
   Headers extends Schema = Absent,
   Cookies extends Schema = Absent,
+  Body extends Schema = Absent,
   Kind extends AnyErrorKind = never,
   Deny extends AnyErrorKind = never,
   Security extends SecurityScheme = never,
 >(
-  definition: GuardFields<Params, Query, Headers, Cookies, Kind> & {
+  definition: GuardFields<Params, Query, Headers, Cookies, Body, Kind> & {
     /** The kind that `false` stands for. Default `Unauthorized`. */
     readonly deny?: Deny & (() => unknown);
     readonly security?: Security;
     /** Returns `ok(additions?)`, a failure or a boolean. Anything else, or a throw, refuses the request. */
     readonly run: IfDeclared<
       (
-        input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
+        input: GuardInput<
+          Ctx,
+          ParamsAt<At["params"], Parsed<Params>>,
+          Parsed<Query>,
+          Parsed<Headers>,
+          Parsed<Cookies>,
+          Parsed<Body>
+        >,
       ) => Returned,
       MistakeIn<Returned, ErrorOf<Kind | Deny>>
     >;
@@ -101,6 +122,7 @@ export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
   Joined<Additions<Awaited<Returned>>>,
   | ErrorOf<Kind | Deny>
   | QueryReadBy<Query>
+  | BodyReadBy<Body>
   | ([Security] extends [never] ? Denial<Returned, Deny> : ApiError<"unauthorized", undefined>)
 >;
 
@@ -117,6 +139,17 @@ type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) 
 export interface Next extends Continue {
   /** The same, but a failure is thrown, for a transaction that rolls back on a throw. It is still answered as itself. */
   readonly orThrow: Continue;
+  /**
+   * Return this to answer without calling `next`, or in place of the handler's success. It cannot replace a failure.
+   * The answer is checked and stripped by the provider's `responses` if they have its status, else by the route's.
+   * @example return hit ? next.answer(hit) : next();
+   */
+  readonly answer: (success: Success<unknown> | StoredAnswer) => Promise<Provided<never>>;
+  /**
+   * Once `next` has succeeded, its answer as plain JSON data, for `answer` to give again. Cookies are left out.
+   * It is `undefined` after a failure, and for a file, a stream or a manual reply.
+   */
+  readonly stored: () => StoredAnswer | undefined;
 }
 
 type ProvidedBy<Returned> = Returned extends { readonly "~adds": infer Adds } ? Adds : never;
@@ -128,15 +161,30 @@ export type DefineProvider<Ctx, At extends AnyPlace = Root> = <
   Query extends Schema = Absent,
   Headers extends Schema = Absent,
   Cookies extends Schema = Absent,
+  Body extends Schema = Absent,
   Kind extends AnyErrorKind = never,
+  Specs extends ResponseSpecs | undefined = undefined,
 >(
-  definition: Omit<GuardFields<Params, Query, Headers, Cookies, Kind>, "security" | "optional"> & {
+  definition: Omit<GuardFields<Params, Query, Headers, Cookies, Body, Kind>, "security" | "optional"> & {
     /** Reads the body before this provider starts, so that a slow sender cannot keep it open. */
     readonly bodyFirst?: boolean;
-    /** Calls `next` once, and returns its Result or a failure. The response is sent after that. */
+    /** What it may give to `next.answer` beyond the route's own responses, by status. */
+    readonly responses?: Specs;
+    /** Calls `next` once, and returns its Result, `next.answer(…)` or a failure. The response is sent after that. */
     readonly run: (
-      input: GuardInput<Ctx, ParamsAt<At["params"], Parsed<Params>>, Parsed<Query>, Parsed<Headers>, Parsed<Cookies>>,
+      input: GuardInput<
+        Ctx,
+        ParamsAt<At["params"], Parsed<Params>>,
+        Parsed<Query>,
+        Parsed<Headers>,
+        Parsed<Cookies>,
+        Parsed<Body>
+      >,
       next: Next,
     ) => Declaring<Returned, ErrorOf<Kind>>;
   },
-) => Guard<Ctx, Joined<ProvidedBy<Awaited<Returned>>>, ErrorOf<Kind> | QueryReadBy<Query>>;
+) => Guard<
+  Ctx,
+  Joined<ProvidedBy<Awaited<Returned>>>,
+  ErrorOf<Kind> | QueryReadBy<Query> | BodyReadBy<Body> | AnsweredBy<Specs>
+>;

@@ -4,8 +4,8 @@ import type { ApiError, ErrorOf } from "../errors/kind.js";
 import type { Failure, Result } from "../result/result.js";
 import type { Settled } from "../util/awaitable.js";
 import type { Takes } from "../util/types.js";
-import type { Unmet } from "./chain.js";
 import type { FailureMistake, FailuresOf } from "./failure.js";
+import type { Unmet } from "./guard-order.js";
 import type { OneOf, SuccessMistake } from "./mismatch.js";
 import type { AnySuccess, NoSuccess } from "./response.js";
 

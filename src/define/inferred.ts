@@ -6,7 +6,7 @@ export type NeedsOf<T> = [T] extends [{ readonly "~"?: { readonly needs: (ctx: i
   ? Needs
   : unknown;
 
-/** What callers learn from it: its errors, and the query that a guard reads. */
+/** What callers learn from it: its errors, what a guard reads, and what a provider answers. */
 export type DeclaredBy<T> = Resolved<
   T extends { readonly "~"?: { readonly tells: infer Declared } }
     ? unknown extends Declared
@@ -23,4 +23,14 @@ export type ChildOf<Routes> = Routes extends readonly unknown[] ? Routes[number]
 /** Tells a client about the query that a guard reads. */
 export interface ReadsQuery<Query> {
   readonly "~query": Query;
+}
+
+/** Tells a client about the body that a guard reads. */
+export interface ReadsBody<Body> {
+  readonly "~body": Body;
+}
+
+/** Tells a client about the `Answer`s in a provider's `responses`, which it may get in place of the route's. */
+export interface AlsoAnswers<Output> {
+  readonly "~answers": Output;
 }

@@ -17,6 +17,11 @@ export declare abstract class RequestTools {
   get signal(): AbortSignal;
   /** Reads the body's exact bytes, after decompression. */
   get rawBody(): () => Promise<Buffer>;
+  /**
+   * Runs a task once the response has been sent, whatever it was. Its failure is reported, and a shutdown waits for it.
+   * @example after(() => mailer.welcome(user));
+   */
+  get after(): (task: () => unknown) => void;
 }
 
 /** The route that a request matched. */
@@ -28,13 +33,20 @@ export interface RouteInfo {
 }
 
 /** A guard's or a provider's argument. A location without a schema is `undefined`. */
-export interface GuardInput<Ctx, Params = undefined, Query = undefined, Headers = undefined, Cookies = undefined>
-  extends RequestTools {
+export interface GuardInput<
+  Ctx,
+  Params = undefined,
+  Query = undefined,
+  Headers = undefined,
+  Cookies = undefined,
+  Body = unknown,
+> extends RequestTools {
   readonly ctx: Ctx;
   readonly params: Params;
   readonly query: Query;
   readonly headers: Headers;
   readonly cookies: Cookies;
+  readonly body: Body;
   readonly route: RouteInfo;
 }
 
@@ -46,6 +58,4 @@ export interface HandlerInput<
   Headers = unknown,
   Cookies = unknown,
   Body = unknown,
-> extends GuardInput<Ctx, Params, Query, Headers, Cookies> {
-  readonly body: Body;
-}
+> extends GuardInput<Ctx, Params, Query, Headers, Cookies, Body> {}

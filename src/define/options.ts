@@ -3,8 +3,8 @@ import type { Format } from "../errors/format.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import type { Logger } from "../report/logger.js";
-import type { Before, InOrderAmongThemselves } from "./chain.js";
 import type { AnyGuard } from "./guard.js";
+import type { Before, InOrderAmongThemselves } from "./guard-order.js";
 import type { Layer } from "./layer.js";
 import type { TreeNeeds } from "./router.js";
 

@@ -3,9 +3,9 @@ import type { HeaderValues } from "../errors/kind.js";
 import type { Success } from "../result/result.js";
 import type { Resolved } from "../util/types.js";
 import type { ContentKind } from "./content.js";
-import type { Events, ServerEvent } from "./events.js";
+import type { Events, Lines, ServerEvent } from "./events.js";
 
-export type { Events, ServerEvent };
+export type { Events, Lines, ServerEvent };
 
 /** A cookie's value, alone or with Express's cookie options. `null` removes the cookie. */
 export type CookieValue = string | null | (CookieOptions & { readonly value: string | null });
@@ -104,7 +104,7 @@ interface Replies {
     url: string | URL,
     options?: ReplyOptions<H>,
   ): Reply<"redirect", undefined, string, Resolved<H>>;
-  redirect<const S extends 301 | 302 | 303 | 307 | 308, const H extends Given = undefined>(
+  redirect<const S extends 300 | 301 | 302 | 303 | 307 | 308, const H extends Given = undefined>(
     url: string | URL,
     status: S,
     options?: ReplyOptions<H>,
@@ -146,6 +146,14 @@ interface Replies {
     source: EventSource<Event>,
     options?: ReplyOptions<H> & HeartbeatOption,
   ): Reply<"events", undefined, Events<Event>, Resolved<H>>;
+  /**
+   * Newline-delimited JSON, read no faster than the client takes it. A function gets a signal, as for `events`.
+   * @example reply.lines(db.selectFrom("tasks").selectAll().stream())
+   */
+  lines<const Item, const H extends Given = undefined>(
+    source: EventSource<Item> | readonly Item[],
+    options?: ReplyOptions<H>,
+  ): Reply<"lines", undefined, Lines<Item>, Resolved<H>>;
   /** Leaves the response to `write`, which has to end it. */
   manual<const H extends Given = undefined>(
     write: (res: Response) => unknown,
@@ -172,5 +180,6 @@ export const reply: Replies = {
   file: (source, options) => make(source, options, { kind: "binary", via: "file" }),
   stream: (source, options) => make(source, options, { kind: "binary" }),
   events: (source, options) => make(source, options, { kind: "events" }),
+  lines: (source, options) => make(source, options, { kind: "lines" }),
   manual: (write, options) => make(write, options, { kind: "manual" }),
 };

@@ -1,22 +1,31 @@
 // What a route's `response`, `status` and `responses` ask of its handler, and what they promise its callers.
 
+import type { ApiError } from "../errors/kind.js";
 import type { DeepReadonly, Encoded, Out, Parsed, Schema, SomeSchema } from "../schema/types.js";
+import type { Awaitable } from "../util/awaitable.js";
 import type { Takes } from "../util/types.js";
 import type { Content } from "./content.js";
-import type { Events, ServerEvent } from "./events.js";
+import type { Events, Lines, ServerEvent } from "./events.js";
 
 /** Fields of OpenAPI that have none of their own here: examples, links, `externalDocs`, `x-` extensions. */
 export type OpenApiFields = Readonly<Record<string, unknown>>;
 
 /** A response with its headers or its description. Without `body` it has none. */
-export interface DetailedResponse {
+export interface DetailedResponse<Body = never> {
   readonly body?: Schema | Content;
+  /**
+   * Other forms of the checked, stripped data, by media type. `Accept` chooses, and JSON is the default.
+   * @example as: { "text/csv": (rows) => stringify(rows, { escape_formulas: true }) }
+   */
+  readonly as?: { readonly [type: string]: (data: Represented<Body>) => Awaitable<string | Uint8Array> };
   /** An object schema. The handler has to give these headers. */
   readonly headers?: Schema;
   readonly description?: string;
   /** Merged into this response in the document. */
   readonly openapi?: OpenApiFields;
 }
+
+type Represented<Body> = Body extends SomeSchema ? Exclude<Encoded<Body>, undefined> : never;
 
 export type ResponseSpec = Schema | Content | DetailedResponse;
 export type ResponseSpecs = { readonly [status: number]: ResponseSpec };
@@ -27,6 +36,26 @@ export interface Answer<Status, Kind, Data> {
   readonly kind: Kind;
   readonly data: Data;
 }
+
+/** Marks a JSON `Answer` that `Accept` can also ask for in other `Types`: `{ "text/csv": "text" }`, or `"binary"`. */
+export interface Offers<Types> {
+  readonly "~as": Types;
+}
+
+type OfferedBy<Spec> = Spec extends { readonly as: infer As }
+  ? Offers<{
+      -readonly [Type in keyof As]: As[Type] extends (data: never) => Awaitable<string> ? "text" : "binary";
+    }>
+  : unknown;
+
+/** The error of a route whose `response` or `responses` offer a choice. */
+export type Unacceptable<Spec, Specs> = Spec extends undefined
+  ? Specs extends undefined
+    ? never
+    : Unacceptable<Specs[keyof Specs], undefined>
+  : Spec extends { readonly as: object }
+    ? ApiError<"not_acceptable", undefined>
+    : never;
 
 /** A success that `ok(data)` is enough for. */
 export interface Responds<Data, Kind, Status> {
@@ -66,6 +95,8 @@ type EventsOut<Schemas> = {
     : never;
 }[keyof Schemas & string];
 
+type LineOut<Item> = Item extends SomeSchema ? Encoded<Item> : never;
+
 /** `Status` includes `undefined` where a reply need not name it. */
 type Plainly<Data, Kind, Status, Headers> = [undefined, undefined] extends [Status, Headers]
   ? Responds<Data, Kind, Status>
@@ -76,11 +107,13 @@ type Demand<Body, Status, Headers> = Body extends SomeSchema
   : Body extends Content<infer Kind, infer Schemas>
     ? Kind extends "events"
       ? RepliesWith<Events<EventsIn<Schemas>>, Kind, undefined, Headers>
-      :
-          | (Kind extends "none"
-              ? Plainly<undefined, "json", Status, Headers>
-              : RepliesWith<unknown, Kind, Status, Headers>)
-          | RepliesWith<unknown, "manual", undefined, Headers>
+      : Kind extends "lines"
+        ? RepliesWith<Lines<DeepReadonly<Parsed<Schemas>>>, Kind, undefined, Headers>
+        :
+            | (Kind extends "none"
+                ? Plainly<undefined, "json", Status, Headers>
+                : RepliesWith<unknown, Kind, Status, Headers>)
+            | RepliesWith<unknown, "manual", undefined, Headers>
     : never;
 
 type DefaultStatus<Body> = Body extends Content<"none"> ? 204 : Body extends Content<"redirect"> ? 302 : 200;
@@ -162,7 +195,17 @@ type JsonAnswer<Body extends SomeSchema, Status> =
 type DeclaredAnswer<Body, Status> = Body extends SomeSchema
   ? JsonAnswer<Body, Status>
   : Body extends Content<infer Kind, infer Schemas>
-    ? Answer<Status, Kind, Kind extends "events" ? EventsOut<Schemas> : Kind extends "none" ? undefined : unknown>
+    ? Answer<
+        Status,
+        Kind,
+        Kind extends "events"
+          ? EventsOut<Schemas>
+          : Kind extends "lines"
+            ? LineOut<Schemas>
+            : Kind extends "none"
+              ? undefined
+              : unknown
+      >
     : never;
 
 type InferredJson<Data, Status> = Data extends undefined
@@ -192,5 +235,5 @@ export type Answers<Spec, Status, Specs, Returned> = Spec extends SomeSchema
   : Spec extends undefined
     ? [Specs] extends [undefined]
       ? Inferred<Returned, Status>
-      : { [S in keyof Specs]: DeclaredAnswer<BodyOf<Specs[S]>, S> }[keyof Specs]
-    : DeclaredAnswer<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>>;
+      : { [S in keyof Specs]: DeclaredAnswer<BodyOf<Specs[S]>, S> & OfferedBy<Specs[S]> }[keyof Specs]
+    : DeclaredAnswer<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>> & OfferedBy<Spec>;

@@ -5,10 +5,10 @@ import type { Result } from "../result/result.js";
 import type { Absent, Parsed, Schema, Sent, SomeSchema, TakingItsOutput } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
 import type { InferOnly } from "../util/types.js";
-import type { After, Guards, InOrder } from "./chain.js";
 import type { CaughtBy, MappedBy } from "./failure.js";
-import type { Having, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
+import type { Having, ResponseSoFar, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
 import type { AnyGuard } from "./guard.js";
+import type { After, Guards, InOrder } from "./guard-order.js";
 import type { CheckHandler, GivenHandler, UsualFailure } from "./handler.js";
 import type { DeclaredBy } from "./inferred.js";
 import type { HandlerInput } from "./input.js";
@@ -16,7 +16,7 @@ import type { Layer } from "./layer.js";
 import type { Method } from "./method.js";
 import type { PathParams } from "./path.js";
 import type { AnyPlace, ParamsAt, PathAt, Prefix, Root } from "./place.js";
-import type { AllowedSuccess, Answers, ResponseSpec, ResponseSpecs, UsualSuccess } from "./response.js";
+import type { AllowedSuccess, Answers, ResponseSpec, ResponseSpecs, Unacceptable, UsualSuccess } from "./response.js";
 
 /** A route with its types erased. A bare literal of this shape is a route too. */
 export interface AnyRoute extends RouteOptions, Layer {
@@ -83,7 +83,8 @@ interface RouteDefinition<
   G extends readonly unknown[],
   Needs,
   Returned,
-> extends RouteFields<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind>,
+  Data,
+> extends RouteFields<M, Path, Params, Query, Headers, Cookies, Body, Spec, Status, Specs, Kind, Data>,
     Layer {
   readonly "~"?: "This is a finished route: put the spread literal in a router as it is, without route()";
   /** `mapError` rules that turn other failures into kinds. */
@@ -172,7 +173,8 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
   Headers extends SomeSchema = Absent,
   Cookies extends SomeSchema = Absent,
   Body extends SomeSchema = Absent,
-  Spec extends SomeResponse | undefined = undefined,
+  Data = never,
+  Spec extends SomeResponse<Data> | undefined = ResponseSoFar<Data>,
   const Status extends number | undefined = undefined,
   Specs extends ResponseSpecs | undefined = undefined,
   Kind extends AnyErrorKind = never,
@@ -197,7 +199,8 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
       Mapper,
       G,
       Needs,
-      Returned
+      Returned,
+      Data
     >,
 ) => Route<
   Deps,
@@ -205,5 +208,5 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
   PathAt<At["path"], Path>,
   RouteInput<At["sent"], Keys, Path, Params, TakingItsOutput<Query>, Headers, Cookies, TakingItsOutput<Body>>,
   Answers<Spec, Status, Specs, Returned>,
-  RouteErrors<Declared, G, Kind, Mapper>
+  RouteErrors<Declared, G, Kind, Mapper> | Unacceptable<Spec, Specs>
 >;

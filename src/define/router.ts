@@ -1,9 +1,9 @@
 import type { AnyErrorKind, ErrorOf } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import type { Resolved } from "../util/types.js";
-import type { Before, Guards, InOrder, InOrderAmongThemselves, Without } from "./chain.js";
 import type { MappedBy } from "./failure.js";
 import type { AnyGuard } from "./guard.js";
+import type { Before, Guards, InOrder, InOrderAmongThemselves, Without } from "./guard-order.js";
 import type { ChildOf, DeclaredBy, NeedsOf } from "./inferred.js";
 import type { Layer } from "./layer.js";
 import type { OpenApiFields } from "./response.js";

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { Parsed, Schema, Sent } from "../schema/types.js";
 import type { InferOnly } from "../util/types.js";
-import type { AddsOf, Placed } from "./chain.js";
 import type { ContractTree } from "./contract.js";
 import type { AnyGuard, DefineGuard, DefineProvider, Guard } from "./guard.js";
+import type { AddsOf, Placed } from "./guard-order.js";
 import { implement, type Scoped } from "./implement.js";
 import type { Implement } from "./implementation.js";
 import type { DeclaredBy, NeedsOf } from "./inferred.js";

@@ -1,5 +1,5 @@
 import type { DeepReadonly, Encoded, Out, Schema } from "../schema/types.js";
-import type { Fixed } from "../util/types.js";
+import type { Needed, Resolved } from "../util/types.js";
 import { isObject } from "../util/values.js";
 
 /** A header's value. A `Date` is sent as an HTTP date, and a list as repeated lines. */
@@ -14,6 +14,7 @@ export interface ApiError<Code extends string = string, Details = unknown> {
   readonly details: Details;
   readonly headers: HeaderValues | undefined;
   readonly cause: unknown;
+  readonly meta?: unknown;
   readonly "~kind": AnyErrorKind;
 }
 
@@ -25,12 +26,30 @@ export interface ErrorOptions {
   readonly headers?: HeaderValues | undefined;
   /** Logged, and never sent. */
   readonly cause?: unknown;
+  /** For a format that sends it, such as `envelope`. No schema strips it. */
+  readonly meta?: unknown;
 }
 
-/** The arguments of a kind. They are required only where it declares details. */
-export type ErrorArguments<Details> = undefined extends Details
-  ? [options?: ErrorOptions & { readonly details?: DeepReadonly<Details> }]
-  : [options: ErrorOptions & { readonly details: DeepReadonly<Details> }];
+/** The arguments of a kind. They are required only where it declares details or headers. */
+export type ErrorArguments<Details, Headers = unknown> = object extends Headers
+  ? undefined extends Details
+    ? [options?: OptionsWith<Headers> & { readonly details?: DeepReadonly<Details> }]
+    : [options: OptionsWith<Headers> & { readonly details: DeepReadonly<Details> }]
+  : [options: ErrorOptions & Needed<"details", DeepReadonly<Details>> & { readonly headers: DeepReadonly<Headers> }];
+
+type OptionsWith<Headers> = unknown extends Headers
+  ? ErrorOptions
+  : ErrorOptions & { readonly headers?: DeepReadonly<Headers> };
+
+/** Marks an error whose kind declares headers, for the client's types. */
+export interface SendsHeaders<Headers> {
+  readonly "~headers"?: Headers;
+}
+
+/** The error that a kind makes. */
+export type ErrorWith<Code extends string, Details, Headers> = unknown extends Headers
+  ? ApiError<Code, Details>
+  : ApiError<Code, Details> & SendsHeaders<Headers>;
 
 /** What every kind has, whatever its code and details. */
 export interface AnyErrorKind {
@@ -39,15 +58,17 @@ export interface AnyErrorKind {
   readonly status: number;
   readonly defaultMessage: string;
   readonly details: Schema | undefined;
+  readonly headers?: Schema | undefined;
 }
 
 /** A kind of error. List it in a route's `errors`, and call it to make a failure. */
-export interface ErrorKind<Code extends string, Details = undefined> {
-  (...options: ErrorArguments<Details>): ApiError<Code, Details>;
+export interface ErrorKind<Code extends string, Details = undefined, Headers = unknown> {
+  (...options: ErrorArguments<Details, Headers>): ErrorWith<Code, Details, Headers>;
   readonly code: Code;
   readonly status: number;
   readonly defaultMessage: string;
   readonly details: Schema | undefined;
+  readonly headers?: Schema | undefined;
   /** Whether a value is an error of this kind. */
   readonly is: (value: unknown) => value is ApiError<Code, Details>;
 }
@@ -63,7 +84,7 @@ type DetailsOf<S extends Schema> = [Encoded<S>] extends [Out<S>] ? Out<S> : Out<
  * The errors that a kind, or a union of kinds, makes.
  * @example function find(id: number): Result<User, ErrorOf<typeof NotFound>>
  */
-export type ErrorOf<Kind> = Fixed<Kind extends (...options: never) => infer Made ? Made : never>;
+export type ErrorOf<Kind> = Resolved<Kind extends (...options: never) => infer Made ? Made : never>;
 
 /**
  * Defines a kind of error.
@@ -74,6 +95,7 @@ export type ErrorOf<Kind> = Fixed<Kind extends (...options: never) => infer Made
 export function defineError<
   const Code extends string,
   Details extends Schema = Schema<undefined, undefined>,
+  Headers extends Schema = Schema,
 >(definition: {
   /** What clients match on. */
   readonly code: Code;
@@ -83,8 +105,10 @@ export function defineError<
   readonly message?: string;
   /** Checks and strips the details on their way out. */
   readonly details?: Details;
-}): ErrorKind<Code, DetailsOf<Details>> {
-  const { code, status, details, message = inWords(String(code)) } = definition;
+  /** An object schema of the headers that each error has to be given. They are checked, and listed in OpenAPI. */
+  readonly headers?: Headers;
+}): ErrorKind<Code, DetailsOf<Details>, Out<Headers>> {
+  const { code, status, details, headers, message = inWords(String(code)) } = definition;
   const make = (options?: ErrorOptions & { details?: unknown }): ApiError & { toJSON: unknown } => ({
     code,
     status,
@@ -93,13 +117,14 @@ export function defineError<
     details: options?.details,
     headers: options?.headers,
     cause: options?.cause,
+    ...(options?.meta !== undefined && { meta: options.meta }),
     "~kind": kind,
     toJSON,
   });
   const is = (value: unknown): boolean => isApiError(value) && isSameKind(value["~kind"], kind);
-  const kind: AnyErrorKind = Object.assign(make, { code, status, defaultMessage: message, details, is });
+  const kind: AnyErrorKind = Object.assign(make, { code, status, defaultMessage: message, details, headers, is });
   Object.defineProperty(kind, MADE_BY, { value: defineError });
-  return kind as ErrorKind<Code, DetailsOf<Details>>;
+  return kind as ErrorKind<Code, DetailsOf<Details>, Out<Headers>>;
 }
 
 const MADE_BY = Symbol.for("routeform.defineError");

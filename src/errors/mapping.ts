@@ -2,7 +2,14 @@ import { fromError } from "../result/result.js";
 import { notAsync } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
 import { fromConvention } from "./http-error.js";
-import { type AnyErrorKind, type ApiError, type ErrorArguments, type ErrorKind, isApiError } from "./kind.js";
+import {
+  type AnyErrorKind,
+  type ApiError,
+  type ErrorArguments,
+  type ErrorKind,
+  type ErrorWith,
+  isApiError,
+} from "./kind.js";
 
 /** Turns failures that `Caught` describes into the error `Made`. It goes in a `catch` list. */
 export interface ErrorMapper<Caught = unknown, Made = ApiError> {
@@ -19,9 +26,9 @@ type Matcher<Caught> =
   | ((failure: unknown) => failure is Caught)
   | ((failure: unknown) => boolean);
 
-type ToOptions<Caught, Details> = undefined extends Details
-  ? [toOptions?: (failure: Caught) => ErrorArguments<Details>[0]]
-  : [toOptions: (failure: Caught) => ErrorArguments<Details>[0]];
+type ToOptions<Caught, Details, Headers> = [undefined, object] extends [Details, Headers]
+  ? [toOptions?: (failure: Caught) => ErrorArguments<Details, Headers>[0]]
+  : [toOptions: (failure: Caught) => ErrorArguments<Details, Headers>[0]];
 
 function isClass(match: object): boolean {
   const { prototype } = match as { prototype?: unknown };
@@ -33,16 +40,18 @@ function isClass(match: object): boolean {
  * The failure's own message is not sent unless `toOptions` passes it on.
  * @example catch: [mapError(UniqueViolation, Conflict, (error) => ({ message: `${error.column} is taken` }))]
  */
-export function mapError<Caught, Code extends string, Details>(
+export function mapError<Caught, Code extends string, Details, Headers = unknown>(
   match: Matcher<Caught>,
-  kind: ErrorKind<Code, Details>,
-  ...[toOptions]: ToOptions<NoInfer<Caught>, NoInfer<Details>>
-): ErrorMapper<Caught, ApiError<Code, Details>> {
+  kind: ErrorKind<Code, Details, Headers>,
+  ...[toOptions]: ToOptions<NoInfer<Caught>, NoInfer<Details>, NoInfer<Headers>>
+): ErrorMapper<Caught, ErrorWith<Code, Details, Headers>> {
   if (typeof match !== "function") throw new TypeError(`mapError takes a class or a predicate, not ${describe(match)}`);
   const matches = isClass(match) ? (failure: unknown) => failure instanceof match : (match as (f: unknown) => boolean);
-  const map = (failure: unknown): ApiError<Code, Details> | undefined => {
+  const map = (failure: unknown): ErrorWith<Code, Details, Headers> | undefined => {
     if (!notAsync(matches(failure), "A mapError predicate")) return undefined;
-    return kind(...([notAsync(toOptions?.(failure as Caught), "A mapError's toOptions")] as ErrorArguments<Details>));
+    return kind(
+      ...([notAsync(toOptions?.(failure as Caught), "A mapError's toOptions")] as ErrorArguments<Details, Headers>),
+    );
   };
   return { kind, map };
 }

@@ -17,7 +17,7 @@ export type Verified = Awaitable<object | boolean | null | undefined | "" | 0>;
 /** Checks a credential. */
 export type Verify<Credential, Ctx, Returned, Kind> = (
   credential: Credential,
-  input: Omit<GuardInput<Ctx>, "params" | "query" | "headers" | "cookies">,
+  input: Omit<GuardInput<Ctx>, "params" | "query" | "headers" | "cookies" | "body">,
 ) => Declaring<Returned, ErrorOf<Kind> | ApiError<"unauthorized">>;
 
 export interface CredentialOptions<Optional, Kind> {

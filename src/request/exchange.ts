@@ -10,11 +10,13 @@ import type { Output } from "../output/output.js";
 import { bindLog, type Log } from "../report/logger.js";
 import type { Failure, Result } from "../result/result.js";
 import type { Row } from "../table/row.js";
+import { activityOf } from "../util/activity.js";
 import { type Awaitable, andThen, ignore } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
-import type { Bag } from "../util/values.js";
+import { type Bag, describe } from "../util/values.js";
+import { AfterTasks } from "./after.js";
 import type { Contexts } from "./context.js";
-import { report } from "./faults.js";
+import { report, reportAfter } from "./faults.js";
 import type { Reporting } from "./reporting.js";
 import { type Failed, resolveFailure } from "./resolve.js";
 import { type RequestState, stateOf } from "./state.js";
@@ -83,6 +85,10 @@ export class Exchange implements Failed {
   answering = false;
   /** Whether the request has gone on to the rest of the app. */
   passedOn = false;
+  /** Whether the answer has been handed over, and only the clean-up is left. */
+  isOver = false;
+  /** What `after` was given. */
+  tasks: AfterTasks | undefined;
   readonly state: RequestState;
   #controller: AbortController | undefined;
   #log: Log | undefined;
@@ -153,6 +159,14 @@ export class Exchange implements Failed {
     andThen(resolveFailure(failure, this), (resolved) => report(this, resolved));
   }
 
+  /** Queues a task for when the response has been sent. One that is given later than that starts at once. */
+  after(task: () => unknown): void {
+    if (typeof task !== "function") throw new TypeError(`after() takes a function, not ${describe(task)}`);
+    this.tasks ??= new AfterTasks(activityOf(this.req), (error) => reportAfter(this, error));
+    this.tasks.add(task);
+    if (this.isOver) void this.tasks.start(this.res);
+  }
+
   async removeUploads(): Promise<void> {
     await this.reader?.uploads?.remove().catch((error: unknown) => this.reportLate(error));
   }
@@ -204,6 +218,10 @@ export class Input implements HandlerInput {
 
   get signal(): AbortSignal {
     return this.#exchange.signal;
+  }
+
+  get after(): (task: () => unknown) => void {
+    return (task) => this.#exchange.after(task);
   }
 
   get rawBody(): () => Promise<Buffer> {

@@ -64,3 +64,10 @@ export function report(failed: Failed, resolved: ResolvedFailure): void {
     track(failed, origin, answer.status);
   } else if (answer.cause !== undefined) log(failed, "info", answer, answer.status, "request refused");
 }
+
+/** Reports a task of `after` that failed. Any failure there is a fault, since no client is left to be told. */
+export function reportAfter(failed: Failed, error: unknown): void {
+  log(failed, "error", error, failed.res.statusCode, "A task given to after() failed");
+  stateOf(failed.req).tracked = false;
+  track(failed, error, failed.res.statusCode);
+}

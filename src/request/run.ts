@@ -75,12 +75,14 @@ function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   return answerFailure(exchange, outcome.error);
 }
 
-/** Uploads stay until the response has closed, since it may be sending one of them. */
+/** Uploads stay until the response has closed, since it may be sending one of them, and until `after` is done. */
 function cleanUp(exchange: Exchange): Awaitable<void> {
   const { output, reader, res } = exchange;
   if (output?.endsSignal) exchange.abort(new DOMException("The event stream has ended", "AbortError"));
   if (output?.release) detach(output.release);
-  return reader?.uploads && new Promise<void>((closed) => onClosed(res, closed)).then(() => exchange.removeUploads());
+  exchange.isOver = true;
+  const done = exchange.tasks?.start(res) ?? (reader?.uploads && new Promise<void>((closed) => onClosed(res, closed)));
+  return done?.then(() => exchange.removeUploads());
 }
 
 function finish(exchange: Exchange, outcome: Outcome): Awaitable<void> {

@@ -86,7 +86,7 @@ const events: Rule = (value, name, report) => {
   for (const [event, data] of Object.entries(value)) schema(data, `${name}.${event}`, report);
 };
 
-const contentFields = shape({ content: text, type: text, events, ranges: flag });
+const contentFields = shape({ content: text, type: text, events, item: schema, ranges: flag });
 
 const body: Rule = (value, name, report) =>
   isObject(value) && "content" in value ? contentFields(value, name, report) : schema(value, name, report);

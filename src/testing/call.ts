@@ -2,8 +2,7 @@ import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import express, { type Express, type Request, type Response } from "express";
 import { planFor } from "../compile/plan.js";
-import type { NeedsOf, OutputOf, TellsOf } from "../define/chain.js";
-import type { ReadsQuery } from "../define/guard.js";
+import type { DeclaredBy, NeedsOf, OutputOf } from "../define/inferred.js";
 import type { Answer } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
 import type { ApiError, HeaderValues } from "../errors/kind.js";
@@ -73,7 +72,7 @@ type Succeeded<Output> =
 
 /** A fault is an `internal_server_error` whose `cause` is what was thrown. */
 type CallError<R> =
-  | Exclude<TellsOf<R>, ReadsQuery<unknown>>
+  | Extract<DeclaredBy<R>, ApiError>
   | (ApiError<"validation_failed", undefined> & { readonly issues: readonly Issue[] })
   | ApiError<"internal_server_error", undefined>;
 

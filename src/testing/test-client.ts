@@ -1,6 +1,6 @@
 import { createClient } from "../client/client.js";
 import type { Client, ClientOptions } from "../client/types.js";
-import type { Guards } from "../define/chain.js";
+import type { Guards } from "../define/guard-order.js";
 import type { OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import type { ServerOptions } from "../server/options.js";

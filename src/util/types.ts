@@ -7,8 +7,6 @@ export type Flatten<T> = { [K in keyof T]: T[K] } & {};
  */
 export type Resolved<T> = [T][T extends unknown ? 0 : never];
 
-export type { Resolved as Fixed };
-
 /**
  * One outcome of a conditional type that checks an argument, to be read as `Check<…>["type"]`. In a generic function
  * the compiler may be unable to choose a branch. It then accepts nothing for a bare conditional type, but for one
