@@ -40,11 +40,11 @@ test("the export list", () => {
         "values": "createClient matchError",
       },
       "contract": {
-        "types": "Answer ApiError Content Contract ContractRouter ErrorKind ErrorOf SentAs",
+        "types": "Answer ApiError Content Contract ContractRouter ErrorKind ErrorOf Offers SendsHeaders SentAs",
         "values": "BadGateway BadRequest Conflict Forbidden GatewayTimeout Gone InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType content contract defineError router",
       },
       "main": {
-        "types": "Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput Handler HandlerInput Issue Limits ListedRoute Log Logger Next OperationResult Place Problem Provided ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SentAs ServeOptions ServerEvent Session Success Take",
+        "types": "AlsoAnswers Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput Handler HandlerInput Issue Limits Lines ListedRoute Log Logger Next Offers OperationResult Place Problem Provided ReadsBody ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SendsHeaders SentAs ServeOptions ServerEvent Session StoredAnswer Success Take",
         "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType all apiKey basic bearer chain compile content createLogger defineError discover envelope fail fallback fromResult guard listRoutes mapError matchError ok operation provider reply route router scope serve session signedCookie unwrap when",
       },
       "openapi": {
