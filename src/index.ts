@@ -29,10 +29,15 @@ export {
 export { type ErrorMapper, mapError } from "./errors/mapping.js";
 export type { Issue } from "./errors/refusals.js";
 export * from "./errors/standard.js";
+export { anyOf } from "./guards/any-of.js";
+export { csrf } from "./guards/csrf.js";
+export { type Limiter, rateLimit } from "./guards/rate-limit.js";
 export { apiKey, basic, bearer } from "./guards/schemes.js";
+export { requireScopes } from "./guards/scopes.js";
 export { type Session, session } from "./guards/session.js";
 export { createLogger } from "./report/console.js";
 export type { Log, Logger } from "./report/logger.js";
+export { contextOf } from "./request/state.js";
 export { all } from "./result/all.js";
 export { chain, type Take } from "./result/chain.js";
 export { fromResult } from "./result/from-result.js";

@@ -1,4 +1,3 @@
-import { z } from "zod";
 import type { Parsed, Schema, Sent } from "../schema/types.js";
 import type { InferOnly } from "../util/types.js";
 import type { ContractTree } from "./contract.js";
@@ -60,9 +59,7 @@ function scopeOf(scoped: Scoped): unknown {
   const { guards, at } = scoped;
   const guarded = <T extends AnyRoute | AnyRouter>(tree: T): T =>
     guards.length > 0 ? { ...tree, scope: [...guards, ...(tree.scope ?? [])] } : tree;
-  // A guard's input is filled in only if it has a schema, so one that has none for its parameters gets an empty one.
-  const placed = (guard: AnyGuard): AnyGuard =>
-    at.length > 0 ? { ...guard, at, params: guard.params ?? z.object({}) } : guard;
+  const placed = (guard: AnyGuard): AnyGuard => (at.length > 0 ? { ...guard, at } : guard);
   return {
     use: (guard: AnyGuard) => scopeOf({ guards: [...guards, guard], at }),
     at: (path: string, params?: Schema) => scopeOf({ guards, at: [...at, { path, params }] }),

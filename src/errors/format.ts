@@ -19,6 +19,8 @@ export interface Problem {
   readonly details: unknown;
   /** Present when the code is `validation_failed`. */
   readonly issues: readonly Issue[] | undefined;
+  /** What the error was given as `meta`. */
+  readonly meta?: unknown;
 }
 
 /** A JSON success, ready to be put into a body. */
@@ -115,12 +117,12 @@ export const problemDetails: Format = {
 /** Wraps every JSON answer as `{ success, code, message, data, meta, error }`, where `code` is the status. */
 export const envelope: Format = {
   error: {
-    body: ({ status, message, code, requestId, details, issues }) => ({
+    body: ({ status, message, code, requestId, details, issues, meta = null }) => ({
       success: false,
       code: status,
       message,
       data: null,
-      meta: null,
+      meta,
       error: { code, requestId, details, issues },
     }),
     schema: (kind) =>
@@ -129,7 +131,7 @@ export const envelope: Format = {
         code: z.literal(kind.status),
         message: z.string(),
         data: z.null(),
-        meta: z.null(),
+        meta: z.unknown(),
         error: z.object(specifics(kind)),
       }),
   },

@@ -33,6 +33,7 @@ export class HttpError extends Error {
   /** Defaults to the status in snake case: `not_found`. */
   readonly code: string;
   readonly headers: HeaderValues | undefined;
+  declare readonly meta?: unknown;
 
   constructor(status: number, message?: string, options: Omit<ErrorOptions, "message"> & { code?: string } = {}) {
     if (!isErrorStatus(status)) throw new RangeError(`An HttpError's status is from 400 to 599, not ${status}`);
@@ -41,6 +42,7 @@ export class HttpError extends Error {
     this.status = this.statusCode = status;
     this.code = options.code ?? codeOf(status);
     this.headers = options.headers;
+    if (options.meta !== undefined) this.meta = options.meta;
   }
 }
 
@@ -70,7 +72,8 @@ export function fromConvention(error: unknown): ApiError | undefined {
   if (!isErrorStatus(status) || typeof exposed !== "boolean") return undefined;
   const unreadable = type === "entity.parse.failed" && status === 400;
   const code = error instanceof HttpError ? error.code : unreadable ? MalformedBody.code : codeOf(status);
-  return defineError({ code, status, message: exposed ? error.message : titleOf(status) })({ headers });
+  const meta = error instanceof HttpError ? error.meta : undefined;
+  return defineError({ code, status, message: exposed ? error.message : titleOf(status) })({ headers, meta });
 }
 
 /** They would describe another body than ours, if the error is an HTTP client's. */

@@ -6,6 +6,7 @@ import type { AnyGuard, Guard, Joined, SecurityScheme } from "../define/guard.js
 import type { GuardInput } from "../define/input.js";
 import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../errors/kind.js";
 import { Unauthorized } from "../errors/standard.js";
+import { MISSING } from "../request/alternatives.js";
 import { fail, isResult, ok } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
@@ -76,9 +77,7 @@ export function credentialGuard(
   const headersFor = (more: string | undefined): Bag<string> => ({
     "WWW-Authenticate": `${challenge.scheme} realm="${realm.replace(/["\\]/g, "\\$&")}"${more ? `, ${more}` : ""}`,
   });
-  const missing = fail(
-    Unauthorized({ message: `Credentials are missing: send ${form}`, headers: headersFor(challenge.missing) }),
-  );
+  const missing = fail(Unauthorized({ message: `${MISSING}: send ${form}`, headers: headersFor(challenge.missing) }));
   const wrong = fail(Unauthorized({ message: "The credentials are not valid", headers: headersFor(challenge.wrong) }));
 
   const toResult = (verdict: unknown): unknown => {

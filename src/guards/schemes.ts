@@ -18,6 +18,8 @@ interface BearerOptions {
   readonly scheme?: string;
   /** For OpenAPI: `JWT`, say. */
   readonly format?: string;
+  /** For OpenAPI: where tokens come from, so that viewers can fetch one. */
+  readonly security?: Extract<SecurityScheme, { type: "oauth2" | "openIdConnect" }>;
 }
 
 /**
@@ -48,7 +50,7 @@ export function bearer(verify: AnyVerify, options: AnyOptions & BearerOptions = 
   return credentialGuard(
     {
       name: "bearer",
-      security,
+      security: options.security ?? security,
       location: "headers",
       key: "authorization",
       form: `"Authorization: ${scheme} <token>"`,

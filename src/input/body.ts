@@ -20,7 +20,7 @@ import { readText } from "./text.js";
 import { Uploads } from "./uploads.js";
 import { readUrlEncoded } from "./urlencoded.js";
 
-/** What a route's body schema means for reading. */
+/** What the body schemas of a route and its guards mean for reading. */
 export interface BodyPlan {
   readonly schema: Schema;
   readonly accepts: readonly Media[];
@@ -38,6 +38,7 @@ const ABSENT: Raw = { value: undefined, source: "json" };
 export class BodyReader {
   uploads: Uploads | undefined;
   #bytes: Promise<Buffer> | undefined;
+  #raw: Awaitable<Raw> | undefined;
 
   constructor(
     readonly req: Request,
@@ -50,7 +51,13 @@ export class BodyReader {
     return this.#bytes;
   }
 
+  /** A second call gets the first one's outcome, since what has failed halfway cannot be read again. */
   read(plan: BodyPlan): Awaitable<Raw> {
+    this.#raw ??= this.#read(plan);
+    return this.#raw;
+  }
+
+  #read(plan: BodyPlan): Awaitable<Raw> {
     const media = parseMediaType(this.req.headers["content-type"]);
     const type = readingOf(plan.accepts, media.type);
     if (!hasBody(this.req)) return this.#empty(type, plan);

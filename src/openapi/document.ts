@@ -108,7 +108,7 @@ export function documentOf(
   const document = JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers, tags, paths, components }));
   for (const { row, path, method } of placements) {
     const operation = document.paths[path][method] ?? document.paths[path][OTHER_METHODS][method.toUpperCase()];
-    for (const { status, openapi } of row.responses)
+    for (const { status, openapi } of [...row.answers, ...row.responses])
       extend(operation.responses[status] ?? operation.responses[204], openapi);
     for (const fields of row.openapi) extend(operation, fields);
   }

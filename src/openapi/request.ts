@@ -6,7 +6,7 @@ import { spellingOf } from "../input/spelling.js";
 import { type Field, fieldsOf, isOptional, mimeTypesOf, takes, takesObjects, typesIn } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
-import { MEDIA_TYPES, type Media } from "../table/accepts.js";
+import { anyBody, MEDIA_TYPES, type Media } from "../table/accepts.js";
 import { prefixesOf, type Row } from "../table/row.js";
 import type { Bag } from "../util/values.js";
 import type { Schemas } from "./schemas.js";
@@ -57,7 +57,7 @@ function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: S
       { ...place, description: "The rest of the path. It may hold slashes.", "x-wildcard": true },
     );
   }
-  const field = [row.route, ...prefixesOf(row), ...row.guards]
+  const field = [row.route, ...prefixesOf(row), ...row.readers]
     .map(({ params }) => params && fieldsOf(params)?.named.get(name))
     .find(Boolean);
   return described(
@@ -67,14 +67,20 @@ function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: S
   );
 }
 
+/** What only one alternative of an `anyOf` reads is not required. */
+function isAlternative(reader: object, { route, guards }: Row): boolean {
+  return reader !== route && !guards.includes(reader as AnyGuard);
+}
+
 export function parametersOf(row: Row, slots: readonly PathSlot[], schemas: Schemas): Bag[] {
   const parameters = slots.map((slot) => pathParameter(slot, row, schemas));
   for (const [location, place] of Object.entries(PLACES) as [keyof typeof PLACES, string][]) {
     const found = new Map<string, { name: string; field: Field }>();
-    const readers: Partial<AnyGuard>[] = [row.route, ...row.guards];
+    const readers: Partial<AnyGuard>[] = [row.route, ...row.readers];
     for (const reader of readers) {
       const schema = reader[location];
-      for (const [name, field] of (schema && fieldsOf(schema)?.named) ?? []) {
+      for (const [name, declared] of (schema && fieldsOf(schema)?.named) ?? []) {
+        const field = isAlternative(reader, row) ? { ...declared, required: false } : declared;
         if (isCredential(reader, place, name) || (place === "header" && RESERVED_HEADER.test(name))) continue;
         const key = place === "header" ? name.toLowerCase() : name;
         const earlier = found.get(key);
@@ -113,14 +119,37 @@ function encodingOf(place: "form" | "multipart", body: Schema): Bag | undefined 
   return encodings.length > 0 ? Object.fromEntries(encodings) : undefined;
 }
 
-export function requestBodyOf({ route: { body }, accepts }: Row, schemas: Schemas): Bag | undefined {
-  if (!body) return undefined;
-  const schema = schemas.use(body, "input");
+/** What fits every schema that reads the body. `demanded` are those that no request gets past. */
+function sharedBody(bodies: readonly Schema[], demanded: readonly Schema[], schemas: Schemas): JsonSchema | Bag {
+  const telling = bodies.filter((body) => !takes(body, "unknown", "any"));
+  if (telling.length < 2) return schemas.use(telling[0] ?? (bodies[0] as Schema), "input");
+  const fields = telling.flatMap((body) =>
+    [...(fieldsOf(body)?.named ?? [])].map(([name, field]) => ({ name, field, body })),
+  );
+  // Under `allOf`, a strict object would forbid the other schemas' keys.
+  if (telling.some((body) => fieldsOf(body)?.strict)) {
+    const shape: Bag<z.ZodType> = {};
+    for (const { name, field, body } of fields) {
+      const one = schemaOf(field) as z.ZodType;
+      const own = field.required && demanded.includes(body) ? one : z.optional(one);
+      shape[name] = shape[name] ? z.intersection(shape[name], own) : own;
+    }
+    return schemas.use(z.strictObject(shape), "input");
+  }
+  const use = (body: Schema): JsonSchema => schemas.use(body, "input");
+  return { allOf: telling.map((body) => (demanded.includes(body) ? use(body) : { anyOf: [use(body), {}] })) };
+}
+
+export function requestBodyOf({ route, guards, bodies, method, accepts }: Row, schemas: Schemas): Bag | undefined {
+  if (bodies.length === 0 || method === "GET" || method === "HEAD") return undefined;
+  const body = anyBody(bodies);
+  const demanded = [route, ...guards].flatMap((reader) => reader.body ?? []);
+  const schema = sharedBody(bodies, demanded, schemas);
   const entriesFor = ({ type, as, isFamily }: Media): [string, Bag][] => {
     if (as !== "bytes")
       return [[type, { schema, encoding: as === "form" || as === "multipart" ? encodingOf(as, body) : undefined }]];
     const bytes = { schema: takes(body, "file") ? schema : { type: "string", format: "binary" } };
     return ((isFamily && mimeTypesOf(body)) || [type]).map((one) => [one, bytes]);
   };
-  return { required: !isOptional(body), content: Object.fromEntries(accepts.flatMap(entriesFor)) };
+  return { required: !demanded.every(isOptional), content: Object.fromEntries(accepts.flatMap(entriesFor)) };
 }

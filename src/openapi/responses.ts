@@ -22,6 +22,13 @@ interface Response {
 }
 
 const TEXT = { type: "string" };
+const BYTES = { ...TEXT, format: "binary" };
+/** OpenAPI 3.2's `itemSchema`, as an extension to 3.1. */
+const ITEM_SCHEMA = "x-oai-itemSchema";
+
+function isText(type: string): boolean {
+  return /^text\/|[/+](xml|json|yaml|x-ndjson)$/i.test(type);
+}
 
 function header(description: string, required = false): Bag {
   return { description, required, schema: TEXT };
@@ -29,6 +36,31 @@ function header(description: string, required = false): Bag {
 
 const ETAG = { ETag: header("The version, for If-None-Match.") };
 const NOT_MODIFIED: Response = { description: titleOf(304), headers: ETAG };
+
+/** The headers of a status that has several causes. One is required only if every cause sends it. */
+function headersOfAny(causes: readonly Bag[]): Bag {
+  const all = new Map<string, [string, Bag]>();
+  for (const [name, one] of causes.flatMap(Object.entries)) {
+    const key = name.toLowerCase();
+    const plain = (header: unknown): Bag | undefined => header && JSON.parse(JSON.stringify(header));
+    const isRequired = (cause: Bag): boolean =>
+      Object.entries(cause).some(([other, header]) => other.toLowerCase() === key && plain(header)?.required === true);
+    // Like the header's own, this waits until its schema has been converted.
+    if (!all.has(key)) all.set(key, [name, { toJSON: () => ({ ...plain(one), required: causes.every(isRequired) }) }]);
+  }
+  return Object.fromEntries(all.values());
+}
+
+/** A status that both the route and a provider answer with. */
+function either(first: Response, second: Response): Response {
+  const content = { ...second.content, ...first.content } as Bag<Bag>;
+  for (const [type, { schema }] of Object.entries((second.content ?? {}) as Bag<Bag>)) {
+    const own = content[type]?.schema;
+    if (own !== schema) content[type] = { ...content[type], schema: { anyOf: [own, schema] } };
+  }
+  const headers = headersOfAny([first.headers ?? {}, second.headers ?? {}]);
+  return { description: first.description, headers, content: first.content || second.content ? content : undefined };
+}
 
 export class Responses {
   readonly #schemas: Schemas;
@@ -54,6 +86,9 @@ export class Responses {
     const successes =
       row.responses.length > 0 ? row.responses.map((one) => this.#declared(one, row)) : [this.#undeclared(row)];
     const all: Bag<Response> = Object.assign({}, ...successes, this.#errors(row));
+    for (const [status, answer] of row.answers.flatMap((one) => Object.entries(this.#declared(one, row)))) {
+      all[status] = all[status] ? either(all[status], answer) : answer;
+    }
     for (const [status, { headers, ...rest }] of Object.entries(all)) {
       const merged = { ...headers, ...this.#common };
       all[status] = Object.keys(merged).length > 0 ? { ...rest, headers: merged } : rest;
@@ -79,30 +114,37 @@ export class Responses {
     };
   }
 
-  #content({ kind, schema, type, events = {} }: DeclaredResponse): Bag | undefined {
-    if (schema) return takes(schema, "void") ? undefined : this.#json(schema);
+  #content({ kind, schema, type, events = {}, item, as = {} }: DeclaredResponse): Bag | undefined {
+    const others = Object.fromEntries(Object.keys(as).map((one) => [one, { schema: isText(one) ? TEXT : BYTES }]));
+    if (schema) return takes(schema, "void") ? undefined : { ...this.#json(schema), ...others };
+    if (item) return { "application/x-ndjson": { schema: TEXT, [ITEM_SCHEMA]: this.#schemas.use(item, "output") } };
     if (kind === "text" || kind === "html")
       return { [type ?? (kind === "text" ? "text/plain" : "text/html")]: { schema: TEXT } };
-    if (kind === "binary") return { [type ?? "*/*"]: { schema: { ...TEXT, format: "binary" } } };
+    if (kind === "binary") return { [type ?? "*/*"]: { schema: BYTES } };
     if (kind !== "events") return undefined;
     const named = Object.entries(events).map(([name, data]) => [name, this.#schemas.use(data, "output")]);
     return { "text/event-stream": { schema: TEXT, "x-events": Object.fromEntries(named) } };
   }
 
-  #declared(declared: DeclaredResponse, { etag, method }: Row): Bag<Response> {
-    const { status, kind, schema, ranges, description = titleOf(status) } = declared;
-    const own = [...((declared.headers && fieldsOf(declared.headers)?.named) ?? [])].map(([name, field]) => [
+  #headers(schema: Schema | undefined): Bag {
+    const own = [...((schema && fieldsOf(schema)?.named) ?? [])].map(([name, field]) => [
       name,
       // A date in a header is an HTTP date, for which JSON Schema has no format.
       described(takes(schemaOf(field), "date") ? TEXT : this.#schemas.use(schemaOf(field), "output"), {
         required: field.required,
       }),
     ]);
+    return Object.fromEntries(own);
+  }
+
+  #declared(declared: DeclaredResponse, { etag, method }: Row): Bag<Response> {
+    const { status, kind, schema, ranges, description = titleOf(status) } = declared;
     const versioned = status === 200 && (ranges || (etag && ["json", "text", "html"].includes(kind)));
     const headers = {
       ...(kind === "redirect" && { Location: header("Where to go.", true) }),
       ...(versioned && ETAG),
-      ...Object.fromEntries(own),
+      ...(declared.as && { Vary: header("It names Accept, which chooses the form.", true) }),
+      ...this.#headers(declared.headers),
     };
     const content = this.#content(declared);
     const partial = {
@@ -136,12 +178,13 @@ export class Responses {
 
   #errors(row: Row): Bag<Response> {
     const byStatus = new Map<number, Map<string, AnyErrorKind>>();
-    for (const kind of [...row.errors, ...builtInErrors(row)]) {
+    const all = [...row.errors, ...builtInErrors(row)];
+    for (const kind of all) {
       const status = statusIn(this.#format, kind);
       const kinds = byStatus.get(status) ?? new Map();
       byStatus.set(status, kinds.has(kind.code) ? kinds : kinds.set(kind.code, kind));
     }
-    const challenge = row.guards.some(({ security }) => security)
+    const challenge = row.readers.some(({ security }) => security)
       ? { "WWW-Authenticate": header("How to authenticate.") }
       : {};
     const responses = [...byStatus].map(([status, kinds]): [number, Response] => {
@@ -151,7 +194,9 @@ export class Responses {
         .map(({ code, defaultMessage }) => `\`${code}\`: ${defaultMessage}`)
         .join("\n\n");
       const content = { [this.#format.error.contentType ?? "application/json"]: { schema } };
-      return [status, { description, headers: status === 401 ? challenge : {}, content }];
+      const causes = all.filter((kind) => statusIn(this.#format, kind) === status);
+      const declared = headersOfAny(causes.map((kind) => this.#headers(kind.headers)));
+      return [status, { description, headers: { ...(status === 401 && challenge), ...declared }, content }];
     });
     return Object.fromEntries(responses);
   }

@@ -24,6 +24,7 @@ export function errorOutput(
     requestId: requestId || undefined,
     details,
     issues,
+    ...(answer.meta !== undefined && { meta: answer.meta }),
   };
   const headers = answer.headers && wireHeaders(answer.headers);
   const json = notAsync(format.error.body(problem), "The format's error.body");

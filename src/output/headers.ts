@@ -2,7 +2,11 @@ import { validateHeaderName, validateHeaderValue } from "node:http";
 import type { CookieOptions, Response } from "express";
 import type { ReplyDetails } from "../define/reply.js";
 import type { HeaderValue } from "../errors/kind.js";
+import { fieldsOf } from "../schema/inspect.js";
+import type { Schema } from "../schema/types.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
+import { checked } from "./json.js";
 
 export type WireHeaders = Bag<string | string[]>;
 
@@ -22,6 +26,24 @@ export function wireHeaders(headers: Readonly<Bag<unknown>>): WireHeaders {
     wire[name] = lines;
   }
   return wire;
+}
+
+/** Declared headers are checked under the schema's spelling. Others pass as they are. */
+export function checkedHeaders(schema: Schema, headers: Readonly<Bag>, what: string): Awaitable<Bag> {
+  const [named, others] = partHeaders(schema, headers);
+  return andThen(checked(schema, named, what), (valid) => ({ ...others, ...(valid as Bag) }));
+}
+
+/** The headers that a schema names, in its spelling, and the others. */
+export function partHeaders(schema: Schema, headers: Readonly<Bag>): [named: Bag, others: Bag] {
+  const [named, others]: [Bag, Bag] = [{}, { ...headers }];
+  for (const spelling of fieldsOf(schema)?.named.keys() ?? []) {
+    const key = Object.keys(others).find((name) => name.toLowerCase() === spelling.toLowerCase());
+    if (key === undefined) continue;
+    named[spelling] = others[key];
+    delete others[key];
+  }
+  return [named, others];
 }
 
 export function setHeaders(res: Response, headers: WireHeaders | undefined): void {

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { Readable } from "node:stream";
 import { ReadableStream } from "node:stream/web";
 import type { Response } from "express";
@@ -12,6 +13,7 @@ export interface Source<T> {
   isClosed?(): boolean;
 }
 
+/** The source runs in the async context that it is opened in, so a generator sees what providers have set. */
 export function openSource<T>(given: unknown): Source<T> {
   const iterable = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
   const stream = iterable instanceof Readable ? iterable : undefined;
@@ -20,16 +22,17 @@ export function openSource<T>(given: unknown): Source<T> {
     ? iterable.values()
     : (iterable as Partial<AsyncIterable<T>> | undefined)?.[Symbol.asyncIterator]?.();
   if (!iterator) throw new TypeError(`A stream or an async iterable was expected, not ${describe(given)}`);
+  const context = new AsyncResource("routeform.source");
   let closed = false;
   return {
-    next: () => iterator.next(),
+    next: () => context.runInAsyncScope(() => iterator.next()),
     isClosed: () => closed,
     close() {
       if (closed) return;
       closed = true;
       // `return` waits behind a pending `next`, which an idle stream would never settle.
       stream?.destroy();
-      detach(() => iterator.return?.());
+      detach(() => context.runInAsyncScope(() => iterator.return?.()));
     },
   };
 }

@@ -1,11 +1,12 @@
 // Checks a handler's success against what its route declares, and makes an output of it.
 
+import { AsyncResource } from "node:async_hooks";
 import type { Response } from "express";
 import type { ReplyDetails, View } from "../define/reply.js";
 import type { Format } from "../errors/format.js";
 import { NotFound } from "../errors/standard.js";
 import type { Success } from "../result/result.js";
-import { fieldsOf, typesIn } from "../schema/inspect.js";
+import { typesIn } from "../schema/inspect.js";
 import { outputParser } from "../schema/parser.js";
 import { type DeclaredResponse, usualStatus } from "../table/responses.js";
 import type { Row } from "../table/row.js";
@@ -15,10 +16,12 @@ import { onClosed } from "./connection.js";
 import { streamOutput } from "./download.js";
 import { eventsOutput } from "./events.js";
 import { fileOutput } from "./file.js";
-import { cookieLines, type WireHeaders, wireHeaders } from "./headers.js";
+import { checkedHeaders, cookieLines, type WireHeaders, wireHeaders } from "./headers.js";
 import { checked, fitting, JSON_TYPE, toJson } from "./json.js";
+import { linesOutput } from "./lines.js";
 import type { Output } from "./output.js";
 import { refuseMistakenData } from "./plain.js";
+import { represent } from "./representation.js";
 import { closingOnFailure } from "./stream.js";
 import { redirect } from "./wrapped.js";
 
@@ -40,34 +43,26 @@ function declarationFor(row: Row, { kind, status }: ReplyDetails, data: unknown)
   if (!declared) throw new TypeError(`The handler answered ${wanted}, which "responses" does not declare`);
   const fits =
     kind === declared.kind ||
-    (kind === "manual" && declared.kind !== "json") ||
+    (kind === "manual" && declared.kind !== "json" && declared.kind !== "lines") ||
     (kind === "json" && declared.kind === "none" && data === undefined);
   if (!fits) throw new TypeError(`The handler answered with ${kind}, but the route declares ${declared.kind}`);
   return declared;
 }
 
-/** Declared headers are checked under the schema's spelling. Others pass as they are. */
 function headersOf(
   details: ReplyDetails,
   declared: DeclaredResponse | undefined,
   res: Response,
 ): Awaitable<WireHeaders> {
   const given: Bag = details.headers instanceof Headers ? Object.fromEntries(details.headers) : { ...details.headers };
-  const finish = (valid: unknown): WireHeaders => {
-    const headers = wireHeaders({ ...given, ...(valid as Bag) });
+  const finish = (valid: Bag): WireHeaders => {
+    const headers = wireHeaders(valid);
     if (details.cookies)
       headers["set-cookie"] = [headers["set-cookie"] ?? [], cookieLines(res, details.cookies)].flat();
     return headers;
   };
-  if (!declared?.headers) return finish({});
-  const named: Bag = {};
-  for (const spelling of fieldsOf(declared.headers)?.named.keys() ?? []) {
-    const key = Object.keys(given).find((name) => name.toLowerCase() === spelling.toLowerCase());
-    if (key === undefined) continue;
-    named[spelling] = given[key];
-    delete given[key];
-  }
-  return andThen(checked(declared.headers, named, "The response's set of headers"), finish);
+  if (!declared?.headers) return finish(given);
+  return andThen(checkedHeaders(declared.headers, given, "The response's set of headers"), finish);
 }
 
 function textOf(data: unknown): string {
@@ -122,8 +117,13 @@ function contentOf(
     }
     case "events":
       return eventsOutput(data, details, declared?.events);
+    case "lines":
+      return linesOutput(data, declared?.item);
     default:
-      return { manual: true, write: (res) => writeManually(res, data as (res: Response) => unknown) };
+      return {
+        manual: true,
+        write: AsyncResource.bind((res) => writeManually(res, data as (res: Response) => unknown)),
+      };
   }
 }
 
@@ -156,10 +156,11 @@ export function preparer(row: Row, format: Format): Prepare {
     return andThen(headersOf(details, declared, res), (headers) => {
       if (details.kind === "json") {
         if (!declared?.schema || data instanceof Promise) refuseMistakenData(data);
-        return andThen(declared?.schema ? checked(declared.schema, data, "The response") : data, (valid) =>
+        return andThen(declared?.schema ? checked(declared.schema, data, "The response") : data, (valid) => {
           // A schema that allows no data makes a 200 without a body, which clients cannot parse.
-          json(valid, details, valid === undefined && chosen === 200 ? 204 : chosen, headers),
-        );
+          const output = json(valid, details, valid === undefined && chosen === 200 ? 204 : chosen, headers);
+          return declared?.as && valid !== undefined ? represent(output, declared.as, row.etag, res) : output;
+        });
       }
       const status = chosen ?? usualStatus(details.kind);
       // The media type cannot tell the client a file of JSON from JSON, nor a route's page from a proxy's.
@@ -182,7 +183,7 @@ export function preparer(row: Row, format: Format): Prepare {
 
   // The common case skips the choice of a declaration: `ok(data)`, under one schema or none.
   const [first] = row.responses;
-  if (row.responses.length > 1 || (first && (!first.schema || first.headers))) return prepareAny;
+  if (row.responses.length > 1 || (first && (!first.schema || first.headers || first.as))) return prepareAny;
   const status = first?.status ?? row.route.status;
   const parse = first?.schema && outputParser(first.schema);
   return (success, res) => {

@@ -2,12 +2,14 @@ import type { AnyGuard } from "../define/guard.js";
 import { isApiError } from "../errors/kind.js";
 import { invalid } from "../errors/refusals.js";
 import { Unauthorized } from "../errors/standard.js";
-import { type Failure, fail, fromError, isResult, unwrap } from "../result/result.js";
-import { guardName, type Row } from "../table/row.js";
-import { type Awaitable, andThen } from "../util/awaitable.js";
+import { type Failure, fail, isResult } from "../result/result.js";
+import type { Schema } from "../schema/types.js";
+import { guardName, type Row, withAlternatives } from "../table/row.js";
+import { andThen } from "../util/awaitable.js";
 import { describe, isObject, isPlainObject } from "../util/values.js";
+import { firstToPass, MISSING } from "./alternatives.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
-import { runSteps } from "./steps.js";
+import { bodyStep } from "./handler-steps.js";
 import { validator } from "./validate.js";
 
 /** A 401 names the scheme that would do, unless it already has a challenge of its own. */
@@ -20,23 +22,37 @@ function challenging(failure: Failure<unknown>, { security }: AnyGuard): Failure
   return fail({ ...error, headers: { ...error.headers, "WWW-Authenticate": challenge } });
 }
 
-/** Checks a guard's own schemas, then continues with its input. */
-function withInput(guard: AnyGuard, row: Row, run: (input: Input, exchange: Exchange) => ReturnType<Step>): Step {
-  if (!(guard.params ?? guard.query ?? guard.headers ?? guard.cookies)) {
+type Run = (input: Input, exchange: Exchange) => ReturnType<Step>;
+
+function afterBody(body: Schema, row: Row, run: Run): Run {
+  const read = bodyStep(row);
+  const validate = validator({ body }, row);
+  return (input, exchange) =>
+    andThen(read(exchange), () =>
+      andThen(validate(exchange, input), (issues) =>
+        issues ? fail(invalid(issues)) : (exchange.stopped ?? run(input, exchange)),
+      ),
+    );
+}
+
+/** Checks a guard's own schemas, then continues with its input. The body is not read unless the rest is right. */
+export function withInput(guard: AnyGuard, row: Row, last: Run): Step {
+  const run = guard.body ? afterBody(guard.body, row, last) : last;
+  if (!(guard.params ?? guard.query ?? guard.headers ?? guard.cookies ?? guard.at)) {
     return (exchange) => run(new Input(exchange), exchange);
   }
-  const validate = validator(guard, row);
+  const validate = validator({ ...guard, body: undefined }, row);
   return (exchange) => {
     const input = new Input(exchange);
     return andThen(validate(exchange, input), (issues) => {
       if (!issues) return run(input, exchange);
       if (!guard.security || issues.every((issue) => issue.in === "params")) return fail(invalid(issues));
-      return challenging(fail(Unauthorized({ message: "Credentials are missing or malformed" })), guard);
+      return challenging(fail(Unauthorized({ message: `${MISSING} or malformed` })), guard);
     });
   };
 }
 
-function add(exchange: Exchange, additions: unknown, guard: AnyGuard): void {
+export function add(exchange: Exchange, additions: unknown, guard: AnyGuard): void {
   if (additions === undefined) return;
   // A class's methods would be lost in the copy.
   if (!isPlainObject(additions)) {
@@ -47,6 +63,7 @@ function add(exchange: Exchange, additions: unknown, guard: AnyGuard): void {
 }
 
 export function guardStep(guard: AnyGuard, row: Row): Step {
+  if (guard.alternatives?.length) return firstToPass(withAlternatives(guard).map((one) => guardStep(one, row)));
   const run = guard.run as (input: Input) => unknown;
   const deny = (guard.deny ?? Unauthorized) as () => unknown;
   return withInput(guard, row, (input, exchange) =>
@@ -61,45 +78,4 @@ export function guardStep(guard: AnyGuard, row: Row): Step {
       return result.success ? void add(exchange, result.data, guard) : challenging(result, guard);
     }),
   );
-}
-
-/** `rest` are the steps that the provider wraps. It can turn their outcome into a failure, but not into a success. */
-export function providerStep(provider: AnyGuard, row: Row, rest: readonly Step[]): Step {
-  const run = provider.run as (input: Input, next: (additions?: unknown) => Promise<Outcome>) => Awaitable<unknown>;
-  const misuse = (what: string): TypeError => new TypeError(`"${guardName(provider)}" ${what}`);
-  return withInput(provider, row, async (input, exchange) => {
-    let inner: Promise<Outcome> | undefined;
-    let over = false;
-    let fault: Failure<unknown> | undefined;
-    const next = async (additions?: unknown): Promise<Outcome> => {
-      if (inner || over) {
-        fault ??= fail(misuse("called next() twice, or after it had returned"));
-        return fault;
-      }
-      const start: Step = (started) => void add(started, additions, provider);
-      inner = Promise.resolve(runSteps([start, ...rest], exchange));
-      const outcome = await inner;
-      // A client that was told of a timeout must not find the work committed.
-      return exchange.stopped ?? outcome;
-    };
-    const orThrow = async (additions?: unknown): Promise<Outcome> => {
-      const outcome = await next(additions);
-      unwrap(outcome);
-      return outcome;
-    };
-    let returned: unknown;
-    try {
-      returned = await run(input, Object.assign(next, { orThrow }));
-    } catch (error) {
-      returned = fail(error);
-    }
-    over = true;
-    const outcome = await inner;
-    if (isResult(returned) && !returned.success) {
-      // A failure that was only thrown to roll back, or that only repeats the timeout, must not hide the original.
-      const error = fromError(returned.error);
-      return outcome?.error && (error === outcome.error || error === exchange.stopped?.error) ? outcome : returned;
-    }
-    return fault ?? outcome ?? fail(misuse("returned without calling next() or failing"));
-  });
 }

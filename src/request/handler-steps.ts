@@ -1,31 +1,33 @@
 import { type Issue, invalid } from "../errors/refusals.js";
 import type { BodyPlan } from "../input/body.js";
 import { fieldNamesOf } from "../input/fields.js";
+import { negotiate } from "../output/representation.js";
 import { preparer } from "../output/success.js";
 import { redactBody } from "../report/redact.js";
 import { fail, isResult } from "../result/result.js";
 import { fieldsOf, isOptional, takes, typesIn } from "../schema/inspect.js";
-import type { Schema } from "../schema/types.js";
+import { anyBody } from "../table/accepts.js";
 import type { Row } from "../table/row.js";
 import { andThen, isThenable } from "../util/awaitable.js";
-import { describe } from "../util/values.js";
+import { describe, unique } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import type { Reporting } from "./reporting.js";
 import { strayParamIssues, validator } from "./validate.js";
 
-export function bodyStep(schema: Schema, { accepts }: Row): Step {
+export function bodyStep({ bodies, accepts }: Row): Step {
+  const schema = anyBody(bodies);
   const plan: BodyPlan = {
     schema,
     accepts,
-    flatNames: fieldNamesOf([schema]),
-    optional: isOptional(schema),
+    flatNames: fieldNamesOf(bodies),
+    optional: bodies.every(isOptional),
     isFile: takes(schema, "file"),
     hasFiles: typesIn(schema).has("file"),
   };
   return (exchange) => {
     const { req, body: earlier } = exchange;
     if (earlier) {
-      // It was read for a provider, and middleware has run since.
+      // It was read at an earlier step, and middleware may have run since.
       if (req.body !== exchange.bodyOnRequest) exchange.body = { value: req.body, source: earlier.source };
       return undefined;
     }
@@ -38,6 +40,13 @@ export function bodyStep(schema: Schema, { accepts }: Row): Step {
       return undefined;
     });
   };
+}
+
+/** Answers 406 before the handler has done any work, where that does not depend on what it answers. */
+export function acceptSteps({ responses }: Row): Step[] {
+  if (responses.length === 0 || !responses.every(({ as }) => as)) return [];
+  const offered = unique(responses.flatMap(({ as = {} }) => Object.keys(as)));
+  return [({ res }) => void negotiate(offered, res)];
 }
 
 /** Validates, calls the handler, and checks and serialises its success, all within any providers. */

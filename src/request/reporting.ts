@@ -3,6 +3,7 @@ import { type Format, problemDetails } from "../errors/format.js";
 import { createLogger } from "../report/console.js";
 import { type Logger, silent } from "../report/logger.js";
 import { withFieldsFirst } from "../report/winston.js";
+import type { Row } from "../table/row.js";
 
 /** Report options with their defaults in place. */
 export interface Reporting {
@@ -15,6 +16,16 @@ export interface Reporting {
   /** The names to redact, in lower case, if bodies are logged. */
   readonly logBody: ReadonlySet<string> | undefined;
   readonly requestId: NonNullable<ReportOptions["requestId"]>;
+}
+
+/** The reporting of a route that has a `logBody` of its own, or from its routers. */
+export function reportingFor({ logBody, redact }: Row, reporting: Reporting, options: ReportOptions): Reporting {
+  if (!logBody && !reporting.logBody) return reporting;
+  return {
+    ...reporting,
+    accessLog: reporting.accessLog || (reporting.logger !== silent && options.accessLog !== false),
+    logBody: logBody ? new Set(redact.map((name) => name.toLowerCase())) : undefined,
+  };
 }
 
 export function resolveReporting(options: ReportOptions & { readonly forwardErrors?: boolean }): Reporting {

@@ -2,10 +2,11 @@
 
 import type { NextFunction, Request, Response } from "express";
 import { fromMiddleware } from "../errors/http-error.js";
-import { type ApiError, isErrorStatus } from "../errors/kind.js";
+import { type ApiError, type HeaderValues, isErrorStatus } from "../errors/kind.js";
 import { answerFor, type ErrorMapper } from "../errors/mapping.js";
 import type { Issue } from "../errors/refusals.js";
 import { InternalServerError } from "../errors/standard.js";
+import { checkedHeaders } from "../output/headers.js";
 import { checked } from "../output/json.js";
 import { fromError, toError } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
@@ -61,10 +62,19 @@ export function resolveFailure(
     if (!answer) return unexpected(origin, reporting);
     if (!isErrorStatus(answer.status))
       throw new TypeError(`The error "${answer.code}" has the status ${answer.status}`);
-    const schema = answer["~kind"].details;
+    const { details: schema, headers } = answer["~kind"];
     const details = schema && checked(schema, answer.details, `The "details" of "${answer.code}"`);
-    const resolved = andThen(details, (valid): ResolvedFailure => {
-      return { answer: valid === answer.details ? answer : { ...answer, details: valid }, origin, unexpected: false };
+    const resolved = andThen(details, (valid): Awaitable<ResolvedFailure> => {
+      const stripped = valid === answer.details ? answer : { ...answer, details: valid };
+      if (!headers) return { answer: stripped, origin, unexpected: false };
+      return andThen(
+        checkedHeaders(headers, answer.headers ?? {}, `The set of headers of "${answer.code}"`),
+        (all) => ({
+          answer: { ...stripped, headers: all as HeaderValues },
+          origin,
+          unexpected: false,
+        }),
+      );
     });
     return resolved instanceof Promise ? resolved.catch(broken) : resolved;
   } catch (error) {

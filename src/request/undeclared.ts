@@ -1,7 +1,7 @@
 // `unwrap` and `throw` hide a kind from the compiler, so that the document and the client's types would not list it.
 import { type ApiError, isApiError } from "../errors/kind.js";
 import { LimitExceeded, MalformedBody, Timeout, ValidationFailed } from "../errors/refusals.js";
-import { InternalServerError, PayloadTooLarge, UnsupportedMediaType } from "../errors/standard.js";
+import { InternalServerError, NotAcceptable, PayloadTooLarge, UnsupportedMediaType } from "../errors/standard.js";
 import { NO_SUCH_FILE } from "../output/locate.js";
 import { write } from "../report/logger.js";
 import { labelOf } from "../table/row.js";
@@ -13,6 +13,7 @@ const OF_A_BODY = [PayloadTooLarge, UnsupportedMediaType];
 function isDeclared({ plan, reader }: Exchange, error: ApiError): boolean {
   const same = ({ code }: { readonly code: string }): boolean => code === error.code;
   if (plan.row.errors.some(same) || OF_ANY_ROUTE.some(same) || error === NO_SUCH_FILE) return true;
+  if (same(NotAcceptable) && [...plan.row.responses, ...plan.row.answers].some(({ as }) => as)) return true;
   return reader !== undefined && OF_A_BODY.some(same);
 }
 

@@ -9,7 +9,8 @@ import { paramsReader } from "../input/params.js";
 import type { Raw } from "../input/raw.js";
 import { fieldJsonReader } from "../input/spelling.js";
 import { ok } from "../result/result.js";
-import { type Fields, fieldsOf } from "../schema/inspect.js";
+import { restoreDigits } from "../schema/digits.js";
+import { alternativesOf, type Fields, fieldsOf } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
 import { bytesParser, jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
@@ -56,6 +57,16 @@ function withoutOthers(read: Check["read"], fields: Fields | undefined, keys: It
   };
 }
 
+/** A copy of a parsed object no longer knows the digits of its long numbers, so they are put in first. */
+function withExactNumbers(read: Check["read"], schema: Schema): Check["read"] {
+  const [restore] = alternativesOf(schema).flatMap((one) => restoreDigits(one) ?? []);
+  if (!restore) return read;
+  return (exchange) => {
+    const raw = read(exchange);
+    return { ...raw, value: restore(raw.value) };
+  };
+}
+
 function namesIn(prefixes: readonly Prefix[] = []): string[] {
   return prefixes.flatMap(({ path }) => ownParams(path).map(({ name }) => name));
 }
@@ -85,7 +96,7 @@ function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at
       );
     }
     case "query": {
-      const keys = fieldNamesOf([row.route, ...row.guards].flatMap(({ query }) => query ?? []));
+      const keys = fieldNamesOf([row.route, ...row.readers].flatMap(({ query }) => query ?? []));
       return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
     }
     case "headers": {
@@ -94,10 +105,13 @@ function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at
     }
     case "cookies": {
       const read = cookieReader(fields, fieldJsonReader(row.limits, schema));
-      return withoutOthers(({ req }) => read(req), fields, keysRead([row.route, ...row.guards], "cookies"));
+      return withoutOthers(({ req }) => read(req), fields, keysRead([row.route, ...row.readers], "cookies"));
     }
-    case "body":
-      return (exchange) => exchange.body as Raw;
+    case "body": {
+      const read: Check["read"] = (exchange) => exchange.body as Raw;
+      if (!fields?.strict || row.bodies.length < 2) return read;
+      return withoutOthers(withExactNumbers(read, schema), fields, keysRead([row.route, ...row.readers], "body"));
+    }
   }
 }
 
@@ -165,7 +179,8 @@ export function validator(schemas: Schemas, row: Row): Validate {
   const parsed = namesIn(schemas.at);
   const readRest = onlyParams((name) => !parsed.includes(name));
   const withRest: Validate = (exchange, input) => {
-    input.params = readRest(exchange).value;
+    // A guard gets only the parameters that it or its scope names.
+    input.params = schemas === row.route ? readRest(exchange).value : {};
     return validate(exchange, input);
   };
   return schemas.at.reduceRight(underPrefix, schemas.params ? validate : withRest);

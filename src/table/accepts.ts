@@ -1,4 +1,5 @@
 // The media types that a route's body may have, and how each is read.
+import { z } from "zod";
 import type { Accepted, BodyType } from "../define/settings.js";
 import { operation } from "../result/result.js";
 import { alternativesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
@@ -36,6 +37,16 @@ function usualBodyTypes(body: Schema | undefined): BodyType[] {
   // A client that has no file to send has no reason to use anything but JSON.
   const isOnlyFile = alternativesOf(body).every((node) => takes(node, "file"));
   return isOnlyFile || needsFile(body) ? [carrier] : [carrier, "json"];
+}
+
+/** Of the schemas that read one body, the one that decides how it may be sent. */
+export function leadingBody(bodies: readonly Schema[]): Schema | undefined {
+  return (bodies.length > 1 && bodies.find((body) => operation(typesIn)(body).data?.has("file"))) || bodies[0];
+}
+
+/** One schema to look into for what any of them takes. Nothing is parsed with it. */
+export function anyBody(bodies: readonly Schema[]): Schema {
+  return bodies.length === 1 ? (bodies[0] as Schema) : z.union(bodies as z.ZodType[]);
 }
 
 export function mediaOf(accepts: readonly Accepted[] | undefined, body: Schema | undefined): Media[] {

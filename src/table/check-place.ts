@@ -44,5 +44,5 @@ export function checkPlacedRoute(row: Row, report: Report, warn: Report): void {
     .map(({ path, params }): AnyGuard => ({ name: `at("${path}")`, params, run: () => true }));
   const inherited = (row.route.at ?? []).flatMap(({ path }) => ownParams(path).map(({ name }) => name));
   const own = ownParams(row.route.path).filter(({ name }) => !inherited.includes(name));
-  checkRoute(readers.length > 0 ? { ...row, guards: [...row.guards, ...readers] } : row, own, report, warn);
+  checkRoute(readers.length > 0 ? { ...row, readers: [...row.readers, ...readers] } : row, own, report, warn);
 }

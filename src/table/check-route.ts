@@ -5,6 +5,7 @@ import {
   defaultedFields,
   fieldsOf,
   isOpaque,
+  isOptional,
   takes,
   typesIn,
   unsendableIn,
@@ -18,23 +19,24 @@ import { guardName, type Row } from "./row.js";
 
 type Named = readonly [name: string, schema: Schema | undefined];
 
-function inputsOf({ route, guards }: Row): Named[] {
+function inputsOf({ route, readers }: Row): Named[] {
   return [
     ...LOCATIONS.map((location): Named => [`"${location}"`, route[location]]),
-    ...guards.flatMap((guard) =>
-      LOCATIONS.flatMap((at): Named[] => (at === "body" ? [] : [[`"${at}" of ${guardName(guard)}`, guard[at]]])),
-    ),
+    ...readers.flatMap((guard) => LOCATIONS.map((at): Named => [`"${at}" of ${guardName(guard)}`, guard[at]])),
   ];
 }
 
-function outputsOf({ responses, errors }: Row): Named[] {
+function outputsOf({ responses, answers, errors }: Row): Named[] {
   return [
-    ...responses.flatMap(({ status, schema, headers, events = {} }): Named[] => [
-      [`the ${status} response`, schema],
+    ...[...responses, ...answers].flatMap(({ status, schema, item, headers, events = {} }): Named[] => [
+      [`the ${status} response`, schema ?? item],
       [`the ${status} response's headers`, headers],
       ...Object.entries(events).map(([name, data]): Named => [`the event "${name}"`, data]),
     ]),
-    ...errors.map(({ code, details }): Named => [`the details of "${code}"`, details]),
+    ...errors.flatMap(({ code, details, headers }): Named[] => [
+      [`the details of "${code}"`, details],
+      [`the "${code}" error's headers`, headers],
+    ]),
   ];
 }
 
@@ -71,14 +73,14 @@ function checkParamSchema(schema: Schema, owner: string, params: readonly PathPa
   }
 }
 
-function checkParams({ route, guards, parsed: { params } }: Row, own: readonly PathParam[], report: Report): void {
+function checkParams({ route, readers, parsed: { params } }: Row, own: readonly PathParam[], report: Report): void {
   for (const [index, { name }] of params.entries()) {
     if (name === "__proto__") report("invalid_path", "A parameter is named __proto__.", "Rename it.");
     if (params.findIndex((other) => other.name === name) < index) {
       report("duplicate_param", `The parameter "${name}" appears twice, so one value would be lost.`, "Rename one.");
     }
   }
-  for (const guard of guards) {
+  for (const guard of readers) {
     if (guard.params) checkParamSchema(guard.params, ` of ${guardName(guard)}`, params, report);
   }
   const fields = route.params && fieldsOf(route.params);
@@ -90,29 +92,40 @@ function checkParams({ route, guards, parsed: { params } }: Row, own: readonly P
   }
 }
 
-function checkBody({ route: { body }, method, accepts }: Row, report: Report, warn: Report): void {
-  if (!body) return;
+function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, report: Report, warn: Report): void {
+  if (bodies.length === 0) return;
   if (method === "GET" || method === "HEAD") {
-    report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
+    if (body) report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
+    for (const guard of guards.filter((one) => one.body && !isOptional(one.body))) {
+      const found = `"${guardName(guard)}" requires a body, which a ${method} request does not have.`;
+      report("body_not_allowed", found, "Make its schema .optional(), or keep the guard off this route.");
+    }
   }
   const carriesFiles = accepts.some(({ as }) => as === "multipart" || as === "bytes");
   if (accepts.length === 0) report("body_not_acceptable", '"accepts" is empty.', "Name at least one type.");
-  else if (typesIn(body).has("file") && !carriesFiles) {
+  else if (bodies.some((one) => typesIn(one).has("file")) && !carriesFiles) {
     const found = `The body holds z.file(), which cannot arrive as ${accepts.map(({ as }) => as).join(" or ")}.`;
     report("body_not_acceptable", found, 'Add "multipart" to "accepts".');
   }
-  const defaulted = method === "PATCH" ? defaultedFields(body) : [];
+  const defaulted = body && method === "PATCH" ? defaultedFields(body) : [];
   if (defaulted.length > 0) {
     const found = `A request that leaves out ${defaulted.join(", ")} gets the default, which would overwrite the stored value.`;
     warn("patch_defaults", found, "Build the PATCH schema from fields without .default(): .partial() keeps defaults.");
   }
 }
 
-function checkResponses({ route, responses }: Row, report: Report): void {
+function checkResponses({ route, responses, answers }: Row, report: Report): void {
   if (route.responses && (route.response || route.status)) {
     report("conflicting_responses", '"responses" is given with "response" or "status".', 'Keep only "responses".');
   }
-  for (const { status, kind, schema } of responses) {
+  for (const { status, kind, schema, as } of [...responses, ...answers]) {
+    if (as && !schema) {
+      report(
+        "conflicting_responses",
+        `The ${status} response has "as", but no schema.`,
+        'Give a schema as its "body".',
+      );
+    }
     const hasBody = schema ? !takes(schema, "void", "undefined") : kind !== "none";
     if (hasBody && [204, 205, 304].includes(status)) {
       report("conflicting_responses", `A ${status} response declares a body.`, "Use content.none(), or status 200.");
@@ -121,12 +134,12 @@ function checkResponses({ route, responses }: Row, report: Report): void {
 }
 
 /** `/things:batchGet` is usually meant as fixed text. A schema that names the parameter shows that it is not. */
-function checkColons({ parsed, route, guards, path }: Row, warn: Report): void {
+function checkColons({ parsed, route, readers, path }: Row, warn: Report): void {
   const [parts = []] = parsed.variants;
   for (const [index, part] of parts.entries()) {
     const before = parts[index - 1];
     if (part.type !== "param" || before?.type !== "text" || !/^[a-z\d]{2}$/i.test(before.value.slice(-2))) continue;
-    if ([route, ...guards].some(({ params }) => params && fieldsOf(params)?.named.has(part.name))) continue;
+    if ([route, ...readers].some(({ params }) => params && fieldsOf(params)?.named.has(part.name))) continue;
     const meant = JSON.stringify(path.replace(`:${part.name}`, `\\:${part.name}`));
     const found = `":${part.name}" is a parameter, so the path matches any text after ${before.value}.`;
     warn("colon_as_text", found, `For a fixed colon, write ${meant}. For a parameter, name it in "params".`);
@@ -138,7 +151,7 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
   const [inputs, outputs] = [inputsOf(row), outputsOf(row)];
   if ([...inputs, ...outputs].filter((named) => !checkSchema(named, report)).length > 0) return;
   for (const [name, schema] of [...inputs, ...outputs.filter(([name]) => name.endsWith("headers"))]) {
-    if (schema && name !== '"body"' && !fieldsOf(schema)) {
+    if (schema && !name.startsWith('"body"') && !fieldsOf(schema)) {
       report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
     }
   }

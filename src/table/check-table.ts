@@ -4,6 +4,7 @@ import type { AnyErrorKind } from "../errors/kind.js";
 import { LimitExceeded, MalformedBody, Timeout, ValidationFailed } from "../errors/refusals.js";
 import {
   InternalServerError,
+  NotAcceptable,
   NotFound,
   PayloadTooLarge,
   PreconditionFailed,
@@ -31,16 +32,20 @@ export function checkDuplicates(rows: readonly Row[], options: CompileOptions, p
 }
 
 /** The errors that routeform itself may answer a route with, beyond those that the route declares. */
-export function builtInErrors({ route, guards, parsed, timeout, accepts, responses }: Row): AnyErrorKind[] {
-  const readers = [route, ...guards];
+export function builtInErrors(row: Row): AnyErrorKind[] {
+  const { parsed, timeout, accepts } = row;
+  const readers = [row.route, ...row.readers];
+  const responses = [...row.responses, ...row.answers];
+  const readsBody = row.bodies.length > 0;
   const readsQuery = readers.some(({ query }) => query);
   const validates = parsed.params.length > 0 || readers.some((r) => r.params ?? r.query ?? r.headers ?? r.cookies);
-  const nests = route.body && accepts.some(({ as }) => as !== "text" && as !== "bytes");
+  const nests = readsBody && accepts.some(({ as }) => as !== "text" && as !== "bytes");
   return [
-    ...(validates || route.body ? [ValidationFailed] : []),
+    ...(validates || readsBody ? [ValidationFailed] : []),
     ...(readsQuery || nests ? [LimitExceeded] : []),
-    ...(route.body ? [MalformedBody, PayloadTooLarge, UnsupportedMediaType] : []),
+    ...(readsBody ? [MalformedBody, PayloadTooLarge, UnsupportedMediaType] : []),
     ...(responses.some(({ ranges }) => ranges) ? [NotFound, PreconditionFailed, RangeNotSatisfiable] : []),
+    ...(responses.some(({ as }) => as) ? [NotAcceptable] : []),
     InternalServerError,
     ...(timeout ? [Timeout] : []),
   ];

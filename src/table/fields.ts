@@ -35,6 +35,7 @@ const kind: Rule = (value, name, report) => {
   );
   rule("a status from 400 to 599", isErrorStatus)(value.status, `${name}.status`, report);
   or([undefined], schema)(value.details, `${name}.details`, report);
+  or([undefined], schema)(value.headers, `${name}.headers`, report);
 };
 
 const mapper: Rule = (value, name, report) => {
@@ -55,6 +56,49 @@ export const middleware: Rule = (value, name, report) => {
 
 const prefixes = listOf(shape({ path: text, params: schema }, ["path"]));
 
+const events: Rule = (value, name, report) => {
+  if (!isObject(value) || isSchema(value))
+    return rule("a record of schemas by event name", () => false)(value, name, report);
+  for (const [event, data] of Object.entries(value)) schema(data, `${name}.${event}`, report);
+};
+
+const contentFields = shape({ content: text, type: text, events, item: schema, ranges: flag });
+
+const body: Rule = (value, name, report) =>
+  isObject(value) && "content" in value ? contentFields(value, name, report) : schema(value, name, report);
+
+const MEDIA_TYPE = /^(?:\*\/\*|[\w.+-]+\/(?:\*|[\w.+-]+))$/;
+const isMediaType = (value: unknown): boolean => typeof value === "string" && MEDIA_TYPE.test(value);
+
+const representations: Rule = (value, name, report) => {
+  if (!isObject(value)) return rule("a record of functions by media type", () => false)(value, name, report);
+  for (const [type, write] of Object.entries(value)) {
+    if (isMediaType(type) && !type.includes("*") && type.toLowerCase() !== "application/json")
+      func(write, `${name}.${type}`, report);
+    else
+      report(
+        "invalid_field",
+        `"${name}" has the key "${type}".`,
+        'Use a media type without parameters, such as "text/csv". JSON is always offered.',
+      );
+  }
+};
+
+const detailedResponse = shape({ body, as: representations, headers: schema, description: text, openapi: object });
+
+const response: Rule = (value, name, report) =>
+  (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report);
+
+const responses: Rule = (value, name, report) => {
+  if (!isObject(value) || Object.keys(value).length === 0) {
+    return rule("a record of responses by status", () => false)(value, name, report);
+  }
+  for (const [key, spec] of Object.entries(value)) {
+    if (/^[23]\d\d$/.test(key)) response(spec, `${name}.${key}`, report);
+    else report("invalid_field", `"${name}" has the key ${key}.`, 'Use 200 to 399, and list failures in "errors".');
+  }
+};
+
 const guardFields = shape(
   {
     run: func,
@@ -63,6 +107,10 @@ const guardFields = shape(
     query: schema,
     headers: schema,
     cookies: schema,
+    body: schema,
+    responses,
+    alternatives: listOf((value, name, report) => guard(value, name, report)),
+    scopes: listOf(text),
     errors: listOf(kind),
     deny: kind,
     security: rule("an OpenAPI security scheme", (value) => isObject(value) && typeof value.type === "string"),
@@ -80,36 +128,8 @@ const guard: Rule = (value, name, report) => {
   report("invalid_field", `"${name}" is a function.`, 'Wrap it as guard({ run }), or move middleware to "before".');
 };
 
-const events: Rule = (value, name, report) => {
-  if (!isObject(value) || isSchema(value))
-    return rule("a record of schemas by event name", () => false)(value, name, report);
-  for (const [event, data] of Object.entries(value)) schema(data, `${name}.${event}`, report);
-};
-
-const contentFields = shape({ content: text, type: text, events, item: schema, ranges: flag });
-
-const body: Rule = (value, name, report) =>
-  isObject(value) && "content" in value ? contentFields(value, name, report) : schema(value, name, report);
-
-const detailedResponse = shape({ body, headers: schema, description: text, openapi: object });
-
-const response: Rule = (value, name, report) =>
-  (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report);
-
-const responses: Rule = (value, name, report) => {
-  if (!isObject(value) || Object.keys(value).length === 0) {
-    return rule("a record of responses by status", () => false)(value, name, report);
-  }
-  for (const [key, spec] of Object.entries(value)) {
-    if (/^[23]\d\d$/.test(key)) response(spec, `${name}.${key}`, report);
-    else report("invalid_field", `"${name}" has the key ${key}.`, 'Use 200 to 399, and list failures in "errors".');
-  }
-};
-
 const bodyType = rule(`one of ${BODY_TYPES.join(", ")}`, (value) => BODY_TYPES.some((type) => type === value));
 
-const MEDIA_TYPE = /^(?:\*\/\*|[\w.+-]+\/(?:\*|[\w.+-]+))$/;
-const isMediaType = (value: unknown): boolean => typeof value === "string" && MEDIA_TYPE.test(value);
 const readAs = shape(
   { type: rule('a media type without parameters, such as "text/plain"', isMediaType), as: bodyType },
   ["type", "as"],
@@ -120,6 +140,8 @@ const namedType = rule(
 );
 
 const accepted: Rule = (value, name, report) => (isObject(value) ? readAs : namedType)(value, name, report);
+
+const logBody = or([true, false], shape({ redact: listOf(text) }, ["redact"]));
 
 const LAYER: Rules = {
   guards: listOf(guard),
@@ -133,6 +155,8 @@ const LAYER: Rules = {
   etag: flag,
   accepts: listOf(accepted),
   parseQuery: func,
+  bodyFirst: flag,
+  logBody,
 };
 
 const method = rule(
@@ -203,7 +227,7 @@ export const REPORT_OPTIONS: Rules = {
     (value) => value === false || (isObject(value) && LEVELS.every((level) => typeof value[level] === "function")),
   ),
   accessLog: flag,
-  logBody: or([true, false], shape({ redact: listOf(text) }, ["redact"])),
+  logBody,
   requestId: or([true, false], func),
 };
 

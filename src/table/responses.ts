@@ -12,6 +12,9 @@ export interface DeclaredResponse {
   readonly schema: Schema | undefined;
   readonly type: string | undefined;
   readonly events: Bag<Schema> | undefined;
+  /** The schema of each line. */
+  readonly item: Schema | undefined;
+  readonly as: DetailedResponse["as"];
   readonly ranges: boolean;
   readonly headers: Schema | undefined;
   readonly description: string | undefined;
@@ -24,17 +27,34 @@ export function usualStatus(kind: string): number {
 }
 
 function declare(spec: ResponseSpec, status: number | undefined): DeclaredResponse {
-  const { body, headers, description, openapi }: DetailedResponse =
+  const { body, as, headers, description, openapi }: DetailedResponse =
     isSchema(spec) || "content" in spec ? { body: spec } : spec;
   const schema = isSchema(body) ? body : undefined;
   const content = schema ? undefined : (body as Content<ContentKind, Bag<Schema>> | undefined);
   const kind = schema ? "json" : (content?.content ?? "none");
   const { type, events, ranges = false } = content ?? {};
-  return { status: status ?? usualStatus(kind), kind, schema, type, events, ranges, headers, description, openapi };
+  const item = content?.item as Schema | undefined;
+  return {
+    status: status ?? usualStatus(kind),
+    kind,
+    schema,
+    type,
+    events,
+    item,
+    as,
+    ranges,
+    headers,
+    description,
+    openapi,
+  };
 }
 
 /** Empty for a route that leaves its response to the handler. */
-export function declaredResponses({ response, responses, status }: AnyRoute): DeclaredResponse[] {
+export function declaredResponses({
+  response,
+  responses,
+  status,
+}: Pick<AnyRoute, "response" | "responses" | "status">): DeclaredResponse[] {
   if (responses) return Object.entries(responses).map(([key, spec]) => declare(spec, Number(key)));
   return response ? [declare(response, status)] : [];
 }

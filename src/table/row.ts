@@ -8,8 +8,9 @@ import type { Meta, Settings } from "../define/settings.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { Unauthorized } from "../errors/standard.js";
+import type { Schema } from "../schema/types.js";
 import { unique } from "../util/values.js";
-import { type Media, mediaOf } from "./accepts.js";
+import { leadingBody, type Media, mediaOf } from "./accepts.js";
 import { DEFAULT_LIMITS, type ResolvedLimits, withLimits } from "./limits.js";
 import type { ParsedPath } from "./path.js";
 import { type DeclaredResponse, declaredResponses } from "./responses.js";
@@ -32,6 +33,10 @@ export interface Gathered {
   /** Outermost first. */
   readonly openapi: readonly OpenApiFields[];
   readonly parseQuery: Settings["parseQuery"];
+  readonly bodyFirst: boolean;
+  readonly logBody: boolean;
+  /** The names that any layer keeps out of logged bodies. */
+  readonly redact: readonly string[];
 }
 
 /** One route at one place in the tree. The router, the checks, OpenAPI and the command all read these. */
@@ -43,7 +48,13 @@ export interface Row extends Omit<Gathered, "accepts"> {
   readonly parsed: ParsedPath;
   /** Its key in its router, unless that has a list. */
   readonly key: string | undefined;
+  /** The guards, with the alternatives of each `anyOf` in its place. */
+  readonly readers: readonly AnyGuard[];
+  /** The schemas for the body: the route's, then its guards'. */
+  readonly bodies: readonly Schema[];
   readonly accepts: readonly Media[];
+  /** What its providers may answer with, beside its own `responses`. */
+  readonly answers: readonly DeclaredResponse[];
   readonly responses: readonly DeclaredResponse[];
 }
 
@@ -62,6 +73,9 @@ export const NOTHING_GATHERED: Gathered = {
   accepts: undefined,
   openapi: [],
   parseQuery: undefined,
+  bodyFirst: false,
+  logBody: false,
+  redact: [],
 };
 
 type AnyLayer = Omit<AnyRouter, "routes" | "prefix">;
@@ -83,6 +97,9 @@ export function gather(outer: Gathered, layer: AnyLayer): Gathered {
     accepts: layer.accepts ?? outer.accepts,
     openapi: layer.openapi ? [...outer.openapi, layer.openapi] : outer.openapi,
     parseQuery: layer.parseQuery ?? outer.parseQuery,
+    bodyFirst: layer.bodyFirst ?? outer.bodyFirst,
+    logBody: Boolean(layer.logBody ?? outer.logBody),
+    redact: typeof layer.logBody === "object" ? [...outer.redact, ...layer.logBody.redact] : outer.redact,
   };
 }
 
@@ -92,24 +109,33 @@ function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
   return [...(guard.errors ?? []), ...denials];
 }
 
+export function withAlternatives(guard: AnyGuard): readonly AnyGuard[] {
+  return guard.alternatives?.length ? guard.alternatives.flatMap(withAlternatives) : [guard];
+}
+
 export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {
   const { route } = place;
   const guards = gathered.guards.filter((guard) => !guard.disabled);
+  const readers = guards.flatMap(withAlternatives);
+  const bodies = unique([route, ...readers].flatMap(({ body }) => body ?? []));
   return {
     ...gathered,
     ...place,
     method: route.method,
     guards,
-    errors: unique([...gathered.errors, ...guards.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
+    readers,
+    bodies,
+    errors: unique([...gathered.errors, ...readers.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
     meta: Object.freeze(gathered.meta),
-    accepts: mediaOf(gathered.accepts, route.body),
+    accepts: mediaOf(gathered.accepts, leadingBody(bodies)),
+    answers: guards.flatMap((guard) => (guard.wraps ? declaredResponses(guard) : [])),
     responses: declaredResponses(route),
   };
 }
 
 /** The prefixes from `scope.at` whose parameters a route or its guards read. */
-export function prefixesOf({ route, guards }: Row): Prefix[] {
-  return unique([route, ...guards].flatMap(({ at }) => at ?? []));
+export function prefixesOf({ route, readers }: Row): Prefix[] {
+  return unique([route, ...readers].flatMap(({ at }) => at ?? []));
 }
 
 export function labelOf({ method, path }: { readonly method: string; readonly path: string }): string {

@@ -1,0 +1,74 @@
+import { z } from "zod";
+import type { AnyGuard, Guard } from "../define/guard.js";
+import type { GuardInput } from "../define/input.js";
+import { defineError, type ErrorWith } from "../errors/kind.js";
+import { TooManyRequests } from "../errors/standard.js";
+import { fail } from "../result/result.js";
+import type { Awaitable } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
+import { describe, isObject } from "../util/values.js";
+import { addressKey } from "./address.js";
+
+/** What `rateLimit` needs of a limiter from rate-limiter-flexible. */
+export interface Limiter {
+  /** Rejects with `{ msBeforeNext }` past the limit, and with an `Error` if its store fails. */
+  consume(key: string): Promise<unknown>;
+}
+
+interface RateLimitOptions<Ctx> {
+  /** Who is counted. Default: `req.ip`, with an IPv6 /64 as one address. */
+  readonly key?: (input: GuardInput<Ctx>) => Awaitable<string | number | bigint>;
+  /** The message of the 429. */
+  readonly message?: string;
+  /** Shown in the route table and in logs. */
+  readonly name?: string;
+}
+
+/** The milliseconds to wait, or `undefined` for a rejection that is no refusal. A union of limiters gives one for each. */
+function waitIn(rejection: unknown): number | undefined {
+  if (!isObject(rejection) || isError(rejection)) return undefined;
+  if (typeof rejection.msBeforeNext === "number") return rejection.msBeforeNext || 0;
+  const waits = Object.values(rejection).map((one) => (isObject(one) ? one.msBeforeNext : undefined));
+  return waits.length > 0 && waits.every((wait) => typeof wait === "number") ? Math.max(...waits) : undefined;
+}
+
+/**
+ * Counts each request with a limiter of rate-limiter-flexible, or one that a function takes from `ctx`. Past the limit
+ * it answers 429 with `Retry-After`. A store that fails is a 500.
+ * @example authed.use(rateLimit(new RateLimiterMemory({ points: 100, duration: 60 }), { key: ({ ctx }) => ctx.me.id }))
+ */
+export function rateLimit<Ctx>(
+  limiter: Limiter | ((input: GuardInput<Ctx>) => Limiter),
+  options?: RateLimitOptions<Ctx>,
+): Guard<Ctx, unknown, ErrorWith<"too_many_requests", undefined, { "Retry-After": number }>>;
+export function rateLimit(
+  limiter: Limiter | ((input: GuardInput<unknown>) => Limiter),
+  { key = ({ req }) => addressKey(req.ip), message, name = "rateLimit", ...others }: RateLimitOptions<unknown> = {},
+): AnyGuard {
+  if (typeof limiter !== "function" && typeof limiter?.consume !== "function") {
+    throw new TypeError(`rateLimit() takes a limiter of rate-limiter-flexible, not ${describe(limiter)}`);
+  }
+  if (typeof key !== "function" || Object.keys(others).length > 0) {
+    throw new TypeError('The options of rateLimit() are "key", a function, "message" and "name"');
+  }
+  const seconds = z.int().describe("Seconds until the next request is allowed.");
+  return {
+    name,
+    deny: defineError({ code: TooManyRequests.code, status: 429, headers: z.object({ "Retry-After": seconds }) }),
+    async run(input: GuardInput<unknown>) {
+      const counted = await key(input);
+      // Everyone would share the key "undefined".
+      if (!["string", "number", "bigint"].includes(typeof counted)) {
+        throw new TypeError(`The key of "${name}" is ${describe(counted)}, not a string or a number`);
+      }
+      try {
+        await (typeof limiter === "function" ? limiter(input) : limiter).consume(String(counted));
+        return true;
+      } catch (rejection) {
+        const wait = waitIn(rejection);
+        if (wait === undefined) throw rejection;
+        return fail(TooManyRequests({ message, headers: { "Retry-After": Math.max(1, Math.ceil(wait / 1000)) } }));
+      }
+    },
+  };
+}

@@ -1,0 +1,144 @@
+// Takes one request through a route's steps, with no socket.
+import { IncomingMessage, ServerResponse } from "node:http";
+import { Socket } from "node:net";
+import express, { type Express, type Request, type Response } from "express";
+import { planFor } from "../compile/plan.js";
+import type { AnyGuard } from "../define/guard.js";
+import type { AnyRoute } from "../define/route.js";
+import { type WireHeaders, wireHeaders } from "../output/headers.js";
+import { toJson } from "../output/json.js";
+import type { Logger } from "../report/logger.js";
+import { contextsFrom } from "../request/context.js";
+import { Exchange } from "../request/exchange.js";
+import { resolveReporting } from "../request/reporting.js";
+import { resolveFailure } from "../request/resolve.js";
+import { runSteps } from "../request/steps.js";
+import { keysRead } from "../request/validate.js";
+import { ok, type Result } from "../result/result.js";
+import { ownParams } from "../table/path.js";
+import { guardName, type Row, withAlternatives } from "../table/row.js";
+import { buildTable } from "../table/table.js";
+import { detach, ignore } from "../util/awaitable.js";
+import type { Bag } from "../util/values.js";
+
+export interface CallOptions {
+  readonly params?: unknown;
+  readonly query?: unknown;
+  readonly headers?: unknown;
+  readonly cookies?: unknown;
+  readonly body?: unknown;
+  readonly context?: unknown;
+  /** What `rawBody()` gives. Default: the body as JSON. */
+  readonly rawBody?: string | Uint8Array;
+  /** The app whose settings and views apply. */
+  readonly app?: Express;
+  /** Default `false`. */
+  readonly logger?: Logger | false;
+  readonly replace?: readonly (readonly [guard: AnyGuard | string, additions?: unknown])[];
+}
+
+/** A route's schemas may name the parameters of prefixes, so it is put under one that has them. */
+function rowFor(route: AnyRoute): Row {
+  const own = ownParams(route?.path).map(({ name }) => name);
+  const guards = [...(route?.scope ?? []), ...(route?.guards ?? [])].flatMap(withAlternatives);
+  const named = keysRead([route ?? {}, ...guards], "params");
+  const prefix = [...named].flatMap((name) => (own.includes(name) ? [] : `/:${JSON.stringify(name)}`)).join("");
+  const [row] = buildTable({ prefix, routes: [route] }).rows;
+  if (row?.route !== route) throw new TypeError("call() takes one route or one guard. For a router, use testClient().");
+  return { ...row, path: route.path, before: [], middleware: [] };
+}
+
+function lowerCased(headers: WireHeaders | undefined): WireHeaders {
+  return Object.fromEntries(Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]));
+}
+
+function asText(values: unknown): Bag {
+  const text = (value: unknown): unknown => (value instanceof Date ? value.toISOString() : value);
+  return Object.fromEntries(Object.entries(values ?? {}).map(([name, value]) => [name, text(value)]));
+}
+
+function standIns({ method, path }: AnyRoute, given: CallOptions): [Request, Response] {
+  const app = given.app ?? express();
+  const req: Request = Object.setPrototypeOf(new IncomingMessage(new Socket()), app.request);
+  const bytes = Buffer.from(given.rawBody ?? (given.body === undefined ? "" : toJson(given.body)));
+  const cookie = Object.entries(asText(given.cookies)).map(
+    ([name, value]) => `${name}=${encodeURIComponent(String(value))}`,
+  );
+  const headers = {
+    "content-length": `${bytes.length}`,
+    cookie: cookie.join("; "),
+    ...lowerCased(wireHeaders(asText(given.headers))),
+  };
+  Object.assign(req, {
+    method,
+    url: path,
+    originalUrl: path,
+    baseUrl: "",
+    params: given.params ?? {},
+    headers,
+    complete: true,
+    // A test gives the values of signed cookies, as cookie-parser would.
+    secret: "test",
+    signedCookies: asText(given.cookies),
+  });
+  req.push(bytes);
+  req.push(null);
+  const res: Response = Object.setPrototypeOf(new ServerResponse(req), app.response);
+  return [Object.assign(req, { res }), Object.assign(res, { locals: {} })];
+}
+
+/** To replace one alternative of an `anyOf` is to replace the whole. */
+function withReplacements(row: Row, replace: CallOptions["replace"] = []): Row {
+  const guards = [...row.guards];
+  for (const [wanted, additions] of replace) {
+    const isWanted = (guard: AnyGuard): boolean =>
+      [guard, ...withAlternatives(guard)].some((one) => one === wanted || guardName(one) === wanted);
+    const [found, ...others] = row.guards.filter(isWanted);
+    if (!found || others.length > 0) {
+      const name = typeof wanted === "string" ? wanted : guardName(wanted);
+      const all = row.guards.map(guardName).join(", ") || "none";
+      throw new TypeError(
+        `call(): the route has ${found ? "several guards" : "no guard"} "${name}" to replace. It has: ${all}.`,
+      );
+    }
+    guards[row.guards.indexOf(found)] = { name: guardName(found), run: () => ok(additions) };
+  }
+  return { ...row, guards };
+}
+
+/** `onAdded` hears of each addition to `ctx`. */
+export async function runRoute(
+  route: AnyRoute,
+  given: CallOptions,
+  onAdded: (additions: object) => void = ignore,
+): Promise<Result<unknown, unknown> & { status: number | undefined; headers: WireHeaders }> {
+  const { start, extend } = contextsFrom(given.context as object);
+  const plan = planFor(withReplacements(rowFor(route), given.replace), {
+    compilation: { rows: [], options: {} },
+    reporting: resolveReporting({ logger: given.logger ?? false }),
+    contexts: {
+      start,
+      extend(ctx, additions) {
+        onAdded(additions);
+        return extend(ctx, additions);
+      },
+    },
+  });
+  const [req, res] = standIns(route, given);
+  const match = { params: req.params, undecodable: undefined };
+  const exchange = new Exchange(plan, match, "", req, res, ignore, crypto.randomUUID(), route.path);
+  exchange.query = { value: given.query ?? {}, source: "text" };
+  exchange.body = { value: given.body, source: "json" };
+
+  const outcome = await runSteps(plan.steps, exchange);
+  const { output } = exchange;
+  // Events and streams stay open for the test to read.
+  const isOpen = outcome.success && Symbol.asyncIterator in Object(output?.data);
+  if (output?.release && !isOpen) detach(output.release);
+  await exchange.tasks?.start();
+  if (outcome.success)
+    return { success: true, data: output?.data, status: output?.status, headers: lowerCased(output?.headers) };
+  const { answer, origin, unexpected } = await resolveFailure(outcome.error, exchange);
+  const error = unexpected ? { ...answer, cause: origin } : answer;
+  return { success: false, error, status: error.status, headers: lowerCased(wireHeaders(error.headers ?? {})) };
+}
