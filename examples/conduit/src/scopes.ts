@@ -1,4 +1,4 @@
-import { bearer, fail, ok, scope, TooManyRequests } from "routeform";
+import { bearer, rateLimit, scope } from "routeform";
 import type { LoginLimit } from "./auth/login-limit.js";
 import type { Tokens } from "./auth/tokens.js";
 import type { Db } from "./db/tables.js";
@@ -30,13 +30,5 @@ export const writing = authed.use(
 
 /** These count as attempts to log in. */
 export const limited = base.use(
-  base.guard({
-    name: "loginLimit",
-    errors: [TooManyRequests],
-    run: async ({ ctx, req }) => {
-      const wait = await ctx.loginLimit.attempt(req.ip ?? "");
-      if (wait === 0) return ok();
-      return fail(TooManyRequests({ message: "Too many attempts to log in", headers: { "Retry-After": wait } }));
-    },
-  }),
+  rateLimit(({ ctx }) => ctx.loginLimit.limiter, { name: "loginLimit", message: "Too many attempts to log in" }),
 );

@@ -1,20 +1,11 @@
 import { Redis } from "ioredis";
-import ipaddr from "ipaddr.js";
-import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from "rate-limiter-flexible";
-import type { Logger } from "routeform";
+import { RateLimiterMemory, RateLimiterRedis } from "rate-limiter-flexible";
+import type { Limiter, Logger } from "routeform";
 import type { Config } from "../config.js";
 
 export interface LoginLimit {
-  /** Counts an attempt from an address. Gives the seconds that it has to wait, or 0 if it may go ahead. */
-  readonly attempt: (address: string) => Promise<number>;
+  readonly limiter: Limiter;
   readonly close: () => void;
-}
-
-/** An IPv6 client usually owns a whole /64, so that counts as one address. */
-function keyFor(address: string): string {
-  if (!ipaddr.isValid(address)) return address;
-  const ip = ipaddr.process(address);
-  return ip instanceof ipaddr.IPv6 ? ip.parts.slice(0, 4).join(":") : ip.toString();
 }
 
 /** Commands fail quickly while Redis is away, and the client keeps reconnecting. */
@@ -40,16 +31,5 @@ export async function openLoginLimit({ REDIS_URL, LOGINS_PER_MINUTE }: Config, l
   const local = new RateLimiterMemory(rule);
   const redis = REDIS_URL ? await connectRedis(REDIS_URL, logger) : undefined;
   const limiter = redis ? new RateLimiterRedis({ ...rule, storeClient: redis, insuranceLimiter: local }) : local;
-  return {
-    async attempt(address) {
-      try {
-        await limiter.consume(keyFor(address));
-        return 0;
-      } catch (refusal) {
-        if (refusal instanceof RateLimiterRes) return Math.max(1, Math.ceil(refusal.msBeforeNext / 1000));
-        throw refusal;
-      }
-    },
-    close: () => redis?.disconnect(),
-  };
+  return { limiter, close: () => redis?.disconnect() };
 }
