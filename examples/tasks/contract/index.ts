@@ -32,6 +32,7 @@ export const logIn = contract({
   summary: "Log in, and get a session cookie",
   body: Credentials,
   response: User,
+  errors: [Unauthorized],
 });
 
 export const logOut = contract({ method: "DELETE", path: "/session", summary: "Log out", response: content.none() });

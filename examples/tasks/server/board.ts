@@ -1,0 +1,69 @@
+// Reads and changes a project's tasks. Every query names the project, which is what keeps tenants apart.
+import { type ErrorOf, fail, NotFound, ok, type Result } from "routeform";
+import type { Task } from "../contract/index.js";
+import type { Db } from "./db/tables.js";
+
+export interface TaskKey {
+  projectId: number;
+  taskId: number;
+}
+
+export type Change = { event: "created" | "updated"; data: Task } | { event: "deleted"; data: { id: number } };
+
+/** At most `limit` tasks, newest first, from below the id `cursor`. */
+export async function readTasks(
+  db: Db,
+  projectId: number,
+  limit: number,
+  cursor = Number.MAX_SAFE_INTEGER,
+): Promise<Task[]> {
+  const tasks = await db
+    .selectFrom("tasks")
+    .selectAll()
+    .where("projectId", "=", projectId)
+    .where("id", "<", cursor)
+    .orderBy("id", "desc")
+    .limit(limit)
+    .execute();
+  const files = await db
+    .selectFrom("attachments")
+    .select(["id", "taskId", "name", "type", "size"])
+    .where(
+      "taskId",
+      "in",
+      tasks.map(({ id }) => id),
+    )
+    .orderBy("id")
+    .execute();
+  return tasks.map((task) => ({ ...task, attachments: files.filter(({ taskId }) => taskId === task.id) }));
+}
+
+export async function findTask(
+  db: Db,
+  { projectId, taskId }: TaskKey,
+): Promise<Result<Task, ErrorOf<typeof NotFound>>> {
+  const [task] = await readTasks(db, projectId, 1, taskId + 1);
+  return task?.id === taskId ? ok(task) : fail(NotFound({ message: "There is no such task" }));
+}
+
+/** Call it in the transaction that makes the change, so that no change is without its event. */
+export async function record(tx: Db, projectId: number, change: Change): Promise<void> {
+  await tx
+    .insertInto("events")
+    .values({ projectId, change: JSON.stringify(change) })
+    .execute();
+}
+
+/** Writes the next version of a task that was read in this transaction. */
+export async function saveTask(tx: Db, projectId: number, task: Task): Promise<Task> {
+  const { id, title, notes, status } = task;
+  const version = task.version + 1;
+  await tx
+    .updateTable("tasks")
+    .set({ title, notes, status, version })
+    .where("projectId", "=", projectId)
+    .where("id", "=", id)
+    .execute();
+  await record(tx, projectId, { event: "updated", data: { ...task, version } });
+  return { ...task, version };
+}

@@ -1,0 +1,84 @@
+// Each scope adds one thing to the one before it.
+import type { EventEmitter } from "node:events";
+import { anyOf, apiKey, csrf, type Limiter, NotFound, rateLimit, scope } from "routeform";
+import { z } from "zod";
+import { Id } from "../contract/index.js";
+import type { Db } from "./db/tables.js";
+import { userOf } from "./secrets.js";
+
+export interface Context {
+  db: Db;
+  /** Emits a project's id when it may have new events. */
+  changes: EventEmitter;
+  limiters: { logins: Limiter; requests: Limiter };
+}
+
+/** Pages on other origins cannot make a browser write here. */
+export const site = scope<Context>().use(csrf());
+
+/** These count as attempts to log in, by address. */
+export const entrance = site.use(rateLimit(({ ctx }) => ctx.limiters.logins));
+
+/** These get `ctx.me`, by a session or an API key, and count against that user. */
+export const authed = site
+  .use(
+    anyOf(
+      apiKey(
+        { cookie: "sid" },
+        async (sid, { ctx }) => {
+          const me = await userOf(ctx.db, "session", sid);
+          return me && { me, sid };
+        },
+        { name: "session" },
+      ),
+      apiKey({ header: "X-API-Key" }, async (key, { ctx }) => {
+        const me = await userOf(ctx.db, "key", key);
+        return me && { me };
+      }),
+    ),
+  )
+  .use(rateLimit(({ ctx }) => ctx.limiters.requests, { key: ({ ctx }) => ctx.me.id }));
+
+const atOrg = authed.at("/orgs/:orgId", z.object({ orgId: Id }));
+
+/** These are for an organisation's members. Others get a 404, which does not tell them that it exists. */
+const inOrg = atOrg.use(
+  atOrg.guard({
+    name: "member",
+    deny: NotFound,
+    run: async ({ ctx, params }) => {
+      const member = ctx.db.selectFrom("members").select("orgId").where("orgId", "=", params.orgId);
+      return (await member.where("userId", "=", ctx.me.id).executeTakeFirst()) !== undefined;
+    },
+  }),
+);
+
+const atProject = inOrg.at("/projects/:projectId", z.object({ projectId: Id }));
+
+/** These are for a project of that organisation. */
+export const inProject = atProject.use(
+  atProject.guard({
+    name: "project",
+    deny: NotFound,
+    run: async ({ ctx, params }) => {
+      const project = ctx.db.selectFrom("projects").select("id").where("id", "=", params.projectId);
+      return (await project.where("orgId", "=", params.orgId).executeTakeFirst()) !== undefined;
+    },
+  }),
+);
+
+/**
+ * These also get `ctx.tx`, which commits before the answer is sent, and rolls back on any failure.
+ * They must leave `ctx.db` alone: it would wait for ever for SQLite's one connection, which `ctx.tx` holds.
+ */
+export const writing = inProject.use(
+  inProject.provider({
+    name: "transaction",
+    bodyFirst: true,
+    run: async ({ ctx, params }, next) => {
+      const committed = await ctx.db.transaction().execute((tx) => next.orThrow({ tx }));
+      ctx.changes.emit(String(params.projectId));
+      return committed;
+    },
+  }),
+);
