@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { PROBLEM_CODES, WARNING_CODES } from "../../src/table/codes.js";
 import { launch, launchServer, root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
+import { blocksOf, filesOf, read, TOOL_RECIPES } from "./pages.js";
 
 const pages = [
   "README.md",
@@ -11,8 +12,8 @@ const pages = [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
-const read = (page) => readFileSync(join(root, page), "utf8");
-const blocksOf = (page) => [...read(page).matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(([, code]) => code);
+const sourcesOf = (page) => filesOf(blocksOf(page).filter(({ section }) => !TOOL_RECIPES.includes(section)));
+const exampleIn = (page) => Object.values(sourcesOf(page))[0];
 
 /** A folder within the package, where "routeform" resolves to the build. */
 function project(files) {
@@ -22,17 +23,13 @@ function project(files) {
 }
 
 // Each page is a program of its own, since one may augment the library's types.
-test.each(pages.filter((page) => blocksOf(page).length > 0))("the TypeScript in %s compiles", async (page) => {
-  const files = blocksOf(page).map((code, index) => [
-    /^\/\/ (\w+\.ts)\n/.exec(code)?.[1] ?? `block${index + 1}.ts`,
-    code,
-  ]);
+test.each(pages.filter(exampleIn))("the TypeScript in %s compiles", async (page) => {
   const config = {
     extends: join(root, "tsconfig.json"),
     compilerOptions: { noEmit: true, rootDir: ".", outDir: "out" },
     include: ["."],
   };
-  const folder = project({ ...Object.fromEntries(files), "tsconfig.json": JSON.stringify(config) });
+  const folder = project({ ...sourcesOf(page), "tsconfig.json": JSON.stringify(config) });
   expect(await launch(["node_modules/typescript-7/bin/tsc", "-p", folder]).exited).toMatchObject({
     code: 0,
     stdout: "",
@@ -40,13 +37,13 @@ test.each(pages.filter((page) => blocksOf(page).length > 0))("the TypeScript in 
 });
 
 test("the README's example runs", async () => {
-  const { url } = await launchServer(join(project({ "server.ts": blocksOf("README.md")[0] }), "server.ts"));
+  const { url } = await launchServer(join(project({ "server.ts": exampleIn("README.md") }), "server.ts"));
   expect(await (await fetch(`${url}/api/users/1`)).json()).toEqual({ id: 1, name: "Ada" });
   expect([(await fetch(`${url}/api/users/2`)).status, (await fetch(`${url}/api/users/x`)).status]).toEqual([404, 400]);
 });
 
 test("the testing page's example passes its own assertions", async () => {
-  const file = join(project({ "example.ts": blocksOf("docs/testing.md")[0] }), "example.ts");
+  const file = join(project({ "example.ts": exampleIn("docs/testing.md") }), "example.ts");
   expect(await launch(["--import", "tsx", file]).exited).toMatchObject({ code: 0, stderr: "" });
 });
 
