@@ -5,8 +5,8 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 import { root } from "./support/process.js";
 
-const ENTRIES = ["index", "client/index", "openapi/index", "testing/index", "contract/index"].map((entry) =>
-  join(root, `dist/${entry}.d.ts`),
+const ENTRIES = ["index", "client/index", "openapi/index", "testing/index", "contract/index", "query/index"].map(
+  (entry) => join(root, `dist/${entry}.d.ts`),
 );
 const program = ts.createProgram(ENTRIES, { module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: [] });
 const checker = program.getTypeChecker();
@@ -29,11 +29,11 @@ test("the export list", () => {
       .map(({ name }) => name)
       .sort()
       .join(" ");
-  const [main, client, openapi, testing, contract] = exported.map((list) => ({
+  const [main, client, openapi, testing, contract, query] = exported.map((list) => ({
     values: names(list, true),
     types: names(list, false),
   }));
-  expect({ main, client, openapi, testing, contract }).toMatchInlineSnapshot(`
+  expect({ main, client, openapi, testing, contract, query }).toMatchInlineSnapshot(`
     {
       "client": {
         "types": "BuiltInError Client ClientError ClientFailure ClientOptions ClientSuccess",

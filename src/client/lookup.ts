@@ -1,5 +1,6 @@
 // Finds routes in the type of a tree. It is flattened once, so the cost follows routes plus calls, not their product.
 import type { ChildOf, DeclaredBy } from "../define/inferred.js";
+import type { Method } from "../define/method.js";
 import type { JoinedPath, WithoutEndSlash } from "../define/path.js";
 import type { Resolved } from "../util/types.js";
 
@@ -45,3 +46,12 @@ type At<Table, Key extends string, Otherwise> = Table extends { readonly [K in K
 export type Find<Api, M extends string, Path extends string> = M extends unknown
   ? At<Index<Api>, `${M} ${Path}`, At<Index<Api>, `ALL ${Path}`, never>>
   : never;
+
+type EndpointsIn<Row extends AnyFound> = Row extends unknown
+  ? `${Row["method"] extends "ALL" ? Exclude<Method, "ALL"> : Row["method"]} ${Row["path"]}`
+  : never;
+
+/** A method with a full path, as in `"GET /tasks/:id"`. */
+export type Endpoint<Api> = Resolved<EndpointsIn<Rows<Api, "", never>>> & string;
+
+export type FindEndpoint<Api, Key> = Key extends `${infer M} ${infer Path}` ? Find<Api, M, Path> : never;

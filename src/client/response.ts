@@ -1,32 +1,7 @@
-import type { ServerEvent } from "../define/events.js";
-import type { ClientError, ClientOptions } from "./types.js";
+import type { ClientCall, ClientError, ClientOptions } from "./call.js";
+import { readEvents, readLines } from "./streams.js";
 
-/** A stream that breaks off makes the loop throw. One that the caller aborts just ends. */
-async function* readEvents(body: ReadableStream<Uint8Array>, signal?: AbortSignal): AsyncGenerator<ServerEvent> {
-  const reader = body.getReader();
-  const decoder = new TextDecoder();
-  let rest = "";
-  let fields: Record<string, string> = {};
-  try {
-    for (let step = await reader.read(); !step.done; step = await reader.read()) {
-      const lines = decoder.decode(step.value, { stream: true }).split("\n");
-      lines[0] = rest + lines[0];
-      rest = lines.pop() as string;
-      for (const line of lines) {
-        const [, name, value = ""] = /^(event|data|id): ?(.*?)\r?$/s.exec(line) ?? [];
-        if (name) fields[name] = name === "data" && name in fields ? `${fields.data}\n${value}` : value;
-        if (line.trim()) continue;
-        const { event = "message", data, id } = fields;
-        fields = {};
-        if (data !== undefined) yield { event, data: data ? JSON.parse(data) : undefined, ...(id && { id }) };
-      }
-    }
-  } catch (error) {
-    if (!signal?.aborted) throw error;
-  } finally {
-    reader.cancel().catch(() => {});
-  }
-}
+const CONDITIONS = /^if-(?:none-match|modified-since)$/;
 
 /** What the two built-in formats may hold. */
 interface Body {
@@ -53,19 +28,23 @@ function errorIn(body: Body | undefined, status: number, type: string): object |
 /** The fields of a Result, but for `status` and `headers`. */
 export async function readResponse(
   response: Response,
-  method: string,
+  { method, signal }: ClientCall,
+  sent: RequestInit,
   options: ClientOptions,
-  signal?: AbortSignal,
-): Promise<object> {
+): Promise<{ success: boolean; error?: object }> {
   const { ok, status, headers } = response;
   const type = headers.get("content-type") ?? "";
-  const succeed = (data: unknown, more?: object): object => ({ success: true, data, ...more });
+  const succeed = (data: unknown, more?: object) => ({ success: true, data, ...more });
   if (ok && (method === "HEAD" || status === 204 || !response.body)) return succeed(undefined);
-  if (ok && response.body && !headers.has("reply-type") && type.startsWith("text/event-stream"))
-    return succeed(readEvents(response.body, signal));
+  if (status === 304 && [...(sent.headers as Headers).keys()].some((name) => CONDITIONS.test(name)))
+    return { success: false, error: { code: "not_modified", message: "Not modified", status } };
   const isJson = /^[^;]*[/+]json/.test(type);
   // The server marks its text and its files, so that neither a proxy's page nor a file of JSON is taken for data.
   const marked = headers.get("reply-type");
+  if (ok && response.body && !marked) {
+    if (type.startsWith("text/event-stream")) return succeed(readEvents(response.body, signal));
+    if (type.startsWith("application/x-ndjson")) return succeed(readLines(response.body));
+  }
   const isText = marked ? marked === "text" : type.startsWith("text/plain");
   if (ok && !isText && (marked || (type && !isJson && !type.startsWith("text/html"))))
     return succeed(await response.blob());

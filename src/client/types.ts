@@ -1,92 +1,30 @@
+// What each call of an API takes and gives, worked out from the type of its tree.
 import type { ServerEvent } from "../define/events.js";
 import type { MappedBy } from "../define/failure.js";
-import type { DeclaredBy, OutputOf, ReadsQuery } from "../define/inferred.js";
+import type { AlsoAnswers, DeclaredBy, OutputOf, ReadsBody, ReadsQuery } from "../define/inferred.js";
 import type { Method } from "../define/method.js";
 import type { PathParams } from "../define/path.js";
-import type { Answer } from "../define/response.js";
-import type { BodyType } from "../define/settings.js";
+import type { Answer, Offers } from "../define/response.js";
 import type { ApiError, ErrorOf } from "../errors/kind.js";
-import type { Issue } from "../errors/refusals.js";
-import type { Needed } from "../util/types.js";
-import type { Find, Found, Paths } from "./lookup.js";
+import type { InferOnly, Needed } from "../util/types.js";
+import type {
+  BuiltInError,
+  CallOptions,
+  ClientError,
+  ClientFailure,
+  ClientSuccess,
+  HeaderInput,
+  UntypedInput,
+} from "./call.js";
+import type { Endpoint, Find, FindEndpoint, Found, Paths } from "./lookup.js";
 import type { Received, Sendable } from "./wire.js";
 
-export type HeaderInput = Readonly<
-  Record<string, string | number | boolean | bigint | Date | undefined | readonly unknown[]>
->;
-
-/** An error that the server answered with, or one of the client's own. `code` narrows it. */
-export interface ClientError<Code extends string = string, Details = unknown> {
-  readonly code: Code;
-  /** 0 if there was no response. */
-  readonly status: number;
-  readonly message: string;
-  readonly details: Details;
-  readonly requestId?: string;
-}
-
-/** The options of `createClient`. */
-export interface ClientOptions {
-  /** Where the tree is mounted. In a browser it may be relative, or empty. */
-  readonly baseUrl: string | URL;
-  /** Sent with every request. A function is called for each. */
-  readonly headers?: HeaderInput | (() => HeaderInput | Promise<HeaderInput>);
-  /** Replaces the global `fetch`: to add `credentials`, say. */
-  readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
-  /** Reads the error bodies of a custom format. Without it they are `unexpected_response`. */
-  readonly readError?: (
-    body: unknown,
-    status: number,
-    headers: Headers,
-  ) => (Partial<ClientError> & { readonly code: string; readonly issues?: readonly Issue[] }) | undefined;
-  /** Takes the data out of the JSON successes of a custom format. `envelope` needs none. */
-  readonly readData?: (body: unknown) => unknown;
-}
-
-export interface CallOptions {
-  readonly signal?: AbortSignal | undefined;
-  /** For a route that does not accept the default: multipart if the body holds a file, bytes for bytes, else JSON. */
-  readonly bodyType?: BodyType;
-}
-
-/** A call that was answered with a success. */
-export interface ClientSuccess<Data, Status = number> {
-  readonly success: true;
-  readonly data: Data;
-  readonly error?: never;
-  readonly status: Status;
-  readonly headers: Headers;
-  /** From the envelope format. */
-  readonly meta?: unknown;
-  /** From the envelope format. */
-  readonly message?: string;
-}
-
-/** A call that was not. */
-export interface ClientFailure<E> {
-  readonly success: false;
-  readonly error: E;
-  readonly data?: never;
-  /** 0 if there was no response. */
-  readonly status: number;
-  readonly headers: Headers;
-}
-
-/** What any call may fail with. */
-export type BuiltInError =
-  | (ClientError<"validation_failed", undefined> & { readonly issues: readonly Issue[] })
-  | ClientError<"malformed_body", undefined>
-  | ClientError<"limit_exceeded", undefined>
-  | ClientError<"payload_too_large", undefined>
-  | ClientError<"unsupported_media_type", undefined>
-  | ClientError<"internal_server_error", undefined>
-  | ClientError<"timeout", undefined>
-  | (ClientError<"network_error", undefined> & { readonly cause: unknown })
-  | (ClientError<"aborted", undefined> & { readonly cause: unknown })
-  | (ClientError<"unexpected_response", undefined> & { readonly body: unknown });
+export type { ClientOptions } from "./call.js";
 
 type ReceivedEvent<Event> =
-  Event extends ServerEvent<infer Name, infer Data> ? { event: Name; data: Received<Data>; id?: string } : never;
+  Event extends ServerEvent<infer Name, infer Data>
+    ? { event: Name; data: Received<Data>; id?: string; retry?: number }
+    : never;
 
 type SuccessOf<Output> =
   Output extends Answer<infer Status, infer Kind, infer Data>
@@ -98,19 +36,44 @@ type SuccessOf<Output> =
           ? ClientSuccess<Blob, Status | 206>
           : Kind extends "events"
             ? ClientSuccess<AsyncIterable<ReceivedEvent<Data>>, Status>
-            : // `fetch` follows a redirect, so the answer is another route's.
-              ClientSuccess<unknown>
+            : Kind extends "lines"
+              ? ClientSuccess<AsyncIterable<Received<Data>>, Status>
+              : // `fetch` follows a redirect, so the answer is another route's.
+                ClientSuccess<unknown>
     : ClientSuccess<unknown>;
+
+type Represented<Form, Status> = Form extends "text" ? ClientSuccess<string, Status> : ClientSuccess<Blob, Status>;
+
+/** An `Accept` that is not one plain media type, such as a list, may get any of them. */
+type SuccessAs<Output, Accept> = Output extends Offers<infer Types> & { readonly status: infer Status }
+  ? Accept extends keyof Types
+    ? Represented<Types[Accept], Status>
+    : Accept extends "application/json" | undefined
+      ? SuccessOf<Output>
+      : SuccessOf<Output> | Represented<Types[keyof Types], Status>
+  : SuccessOf<Output>;
+
+type ProvidedBy<Declared> = Declared extends AlsoAnswers<infer Output> ? Output : never;
 
 type FileErrors<Output> =
   Output extends Answer<unknown, "binary", unknown>
     ? ApiError<"not_found" | "precondition_failed" | "range_not_satisfiable", undefined>
     : never;
 
+/** `Headers`, with those that an error's kind declares. */
+export interface HeadersWith<Declared> extends Headers {
+  readonly get: (<Name extends keyof Declared & string>(
+    name: Name,
+  ) => undefined extends Declared[Name] ? string | null : string) &
+    Headers["get"];
+}
+
 type ErrorsOf<Declared> =
   Declared extends ApiError<infer Code, infer Details>
     ? Code extends unknown
-      ? ClientError<Code, Received<Details>>
+      ? "~headers" extends keyof Declared
+        ? ClientError<Code, Received<Details>> & { readonly headers: HeadersWith<NonNullable<Declared["~headers"]>> }
+        : ClientError<Code, Received<Details>>
       : never
     : never;
 
@@ -119,21 +82,58 @@ type Listed<Options, Key extends string> = Options extends { readonly [K in Key]
   : never;
 
 /** What the options of `compile` declare for every route. */
-type DeclaredByOptions<Options> =
+export type DeclaredByOptions<Options> =
   DeclaredBy<Listed<Options, "guards">> | MappedBy<Listed<Options, "catch">> | ErrorOf<Listed<Options, "errors">>;
 
-type ResultOf<F, M, App> =
+/** The value of a header among those that a call was given, in any case. */
+type Header<Given, Name> = {
+  [Key in keyof Given]: Lowercase<Key & string> extends Name ? Given[Key] : never;
+}[keyof Given];
+
+/** Every call may get the errors that its route declares. Only one with a condition may get a 304. */
+export type ErrorAt<F, App, Given = unknown> =
   F extends Found<infer Route, infer Declared>
     ?
-        | (M extends "HEAD" ? ClientSuccess<undefined> : SuccessOf<OutputOf<Route>>)
-        | ClientFailure<ErrorsOf<Declared | App | FileErrors<OutputOf<Route>>> | BuiltInError>
+        | ErrorsOf<Declared | App | FileErrors<OutputOf<Route> | ProvidedBy<Declared | App>>>
+        | BuiltInError
+        | (unknown extends Given
+            ? never
+            : [Header<Given, "if-none-match" | "if-modified-since">] extends [undefined]
+              ? never
+              : ClientError<"not_modified", undefined>)
     : never;
+
+export type SuccessAt<F, M, App, Given = unknown> =
+  F extends Found<infer Route, infer Declared>
+    ? M extends "HEAD"
+      ? ClientSuccess<undefined>
+      : unknown extends Given
+        ? SuccessOf<OutputOf<Route> | ProvidedBy<Declared | App>>
+        : SuccessAs<
+            OutputOf<Route> | ProvidedBy<Declared | App>,
+            [Header<Given, "accept">] extends [never] ? undefined : Header<Given, "accept">
+          >
+    : never;
+
+export type DataOf<Success> = Success extends { readonly data: infer Data } ? Data : never;
+
+type ResultOf<F, M, App, Given> = F extends unknown
+  ? SuccessAt<F, M, App, Given> | ClientFailure<ErrorAt<F, App, Given>>
+  : never;
 
 type GuardQuery<Declared> = (Declared extends ReadsQuery<infer Query> ? (query: Query) => void : never) extends (
   query: infer All,
 ) => void
   ? All
   : unknown;
+
+type GuardBody<Declared> = (Declared extends ReadsBody<infer Body> ? (body: Body) => void : never) extends (
+  body: infer All,
+) => void
+  ? All
+  : unknown;
+
+type BodyField<Body> = undefined extends Body ? { readonly body?: Sendable<Body> } : { readonly body: Sendable<Body> };
 
 /** `Own` and `More` together. `undefined` and `unknown` stand for nothing on either side. */
 type Both<Own, More> = [Own] extends [undefined] ? (unknown extends More ? undefined : More) : Own & More;
@@ -147,7 +147,7 @@ type PrefixParams<Path, Own> = keyof PathParams<Path> extends keyof Own
         | (string extends PathParams<Path>[K] ? number : never);
     };
 
-type InputOf<F, Path, App> =
+export type InputOf<F, Path, App> =
   F extends Found<{ readonly "~"?: { readonly input: infer Input } }, infer Declared>
     ? Input extends { params: infer Params; query: infer Query; headers: infer Headers; body: infer Body }
       ? CallOptions &
@@ -158,30 +158,28 @@ type InputOf<F, Path, App> =
             : [Headers] extends [undefined]
               ? { readonly headers?: HeaderInput }
               : { readonly headers: Sendable<Headers> & HeaderInput }) &
-          (undefined extends Body ? { readonly body?: Sendable<Body> } : { readonly body: Sendable<Body> })
+          BodyField<Both<Body, GuardBody<Declared | App>>>
       : UntypedInput
     : UntypedInput;
 
-/** For a route written as a bare literal, whose types are not kept. */
-export interface UntypedInput extends CallOptions {
-  readonly params?: object;
-  readonly query?: object;
-  readonly headers?: HeaderInput;
-  readonly body?: unknown;
-}
-
-/** After a wrong path anything goes, so that the error is about the path. */
-type Arguments<Input> = [Input] extends [never]
-  ? [input?: unknown]
+/** After a wrong path anything goes, so that the error is about the path. `unknown` would hide `WithHeaders`' literal. */
+export type Arguments<Input> = [Input] extends [never]
+  ? [input?: object]
   : object extends Input
     ? [input?: Input]
     : [input: Input];
 
+/**
+ * The compiler infers a call's headers from this, because `Accept` and `If-None-Match` change what it may get.
+ * The literal keeps their values from being widened to `string`.
+ */
+export type WithHeaders<Path, Given> = InferOnly<Path, [input: { readonly headers: Given | Record<string, ""> }]>;
+
 /** `Routes` is the method whose routes are called: HEAD calls GET's too. */
-type Call<Api, M extends string, App, Routes extends string = M> = <Path extends string>(
+type Call<Api, M extends string, App, Routes extends string = M> = <Path extends string, Given = unknown>(
   path: [Path] extends [Paths<Api, Routes>] ? Path : Paths<Api, Routes>,
-  ...input: Arguments<InputOf<Find<Api, Routes, Path>, Path, App>>
-) => Promise<ResultOf<Find<Api, Routes, Path>, M, App>>;
+  ...input: Arguments<InputOf<Find<Api, Routes, Path>, Path, App>> | WithHeaders<Path, Given>
+) => Promise<ResultOf<Find<Api, Routes, Path>, M, App, Given>>;
 
 /** Calls an API by method and path template. No call throws: each gives a Result with `status` and `headers`. */
 export interface Client<Api, Options = unknown> {
@@ -194,4 +192,31 @@ export interface Client<Api, Options = unknown> {
   readonly method: <M extends Exclude<Method, "ALL">>(
     method: M,
   ) => Call<Api, M, DeclaredByOptions<Options>, M extends "HEAD" ? M | "GET" : M>;
+  /** Only in the types, for `createQueries`. */
+  readonly "~"?: { readonly api: Api; readonly options: Options };
 }
+
+/**
+ * The input of a call.
+ * @example type NewTask = RequestOf<typeof api, "POST /tasks">["body"];
+ */
+export type RequestOf<Api, Key extends Endpoint<Api>, Options = unknown> = Key extends `${string} ${infer Path}`
+  ? InputOf<FindEndpoint<Api, Key>, Path, DeclaredByOptions<Options>>
+  : never;
+
+/**
+ * The `data` of a call that succeeds.
+ * @example type Task = ResponseOf<typeof api, "GET /tasks/:id">;
+ */
+export type ResponseOf<Api, Key extends Endpoint<Api>, Options = unknown> = Key extends `${infer M} ${string}`
+  ? DataOf<SuccessAt<FindEndpoint<Api, Key>, M, DeclaredByOptions<Options>>>
+  : never;
+
+/**
+ * The `error` of a call that fails.
+ * @example function explain(error: FailureOf<typeof api, "GET /tasks/:id">): string
+ */
+export type FailureOf<Api, Key extends Endpoint<Api>, Options = unknown> = ErrorAt<
+  FindEndpoint<Api, Key>,
+  DeclaredByOptions<Options>
+>;

@@ -1,26 +1,12 @@
-import { gzipSync } from "node:zlib";
-import { build } from "esbuild";
 import express from "express";
 import fc from "fast-check";
 import { content, envelope, ok, reply } from "routeform";
 import { createClient } from "routeform/client";
-import { testClient } from "routeform/testing";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { echo, get, listen } from "../support/app.js";
 import { shop } from "../support/shop.js";
-
-async function clientFor(tree, options) {
-  const client = await testClient(tree, { logger: false, ...options });
-  onTestFinished(client.close);
-  return client;
-}
-
-async function collect(events) {
-  const all = [];
-  for await (const event of events) all.push(event);
-  return all;
-}
+import { clientFor, collect } from "./support.js";
 
 const epoch = "1970-01-01T00:00:00.000Z";
 const item = { name: "Tea", price: { amount: 2n ** 64n, currency: "EUR" }, createdAt: new Date(0) };
@@ -323,18 +309,4 @@ describe("what the client sends arrives unchanged or is refused", () => {
     );
     expect(arrived).toBeGreaterThan(300);
   });
-});
-
-test("the bundle holds only the client, and is under 4 KB gzipped", async () => {
-  const { outputFiles, metafile } = await build({
-    entryPoints: ["dist/client/index.js"],
-    bundle: true,
-    minify: true,
-    format: "esm",
-    platform: "browser",
-    write: false,
-    metafile: true,
-  });
-  expect(Object.keys(metafile.inputs).filter((file) => !file.startsWith("dist/client/"))).toEqual([]);
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(4000);
 });

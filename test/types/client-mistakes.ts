@@ -1,5 +1,7 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
-import { createClient } from "routeform/client";
+import { createClient, mockFetch, type ResponseOf } from "routeform/client";
+import { createQueries } from "routeform/query";
+import type { board } from "../client/board.js";
 import type { shop } from "../support/shop.js";
 
 const client = createClient<typeof shop>({ baseUrl: "" });
@@ -28,3 +30,45 @@ client.post("/shop/payments", {});
 const { error } = await client.get("/shop/items");
 // error: no overlap
 if (error?.code === "item_not_found") throw error;
+
+const notes = createClient<typeof board>({ baseUrl: "" });
+const queries = createQueries(notes);
+
+// error: does not satisfy the constraint
+export type Missing = ResponseOf<typeof board, "PUT /notes/:id">;
+
+// error: 'method' does not exist
+notes.get("/notes", { init: { method: "POST" } });
+
+// error: | "/notes/:id"
+queries.query("/nothing");
+
+// error: Expected 2 arguments
+queries.query("/notes/:id");
+
+// error: '"page"' is not assignable to type '"after" | "limit"'
+queries.infinite("/notes", {}, { param: "page", next: () => null });
+
+// error: Type 'string' is not assignable to type 'number'
+queries.infinite("/notes", {}, { param: "after", next: () => "2" });
+
+// error: '"/export"' is not assignable
+queries.mutation("POST", "/export");
+
+// error: Type 'string' is not assignable to type 'number'
+queries.key("/notes/:id", { params: { id: "1" } });
+
+// error: Type 'string' is not assignable to type 'number'
+mockFetch<typeof board>({ "GET /notes/:id": () => ({ id: "1", text: "a", at: "" }) });
+
+// error: 'at' is missing
+mockFetch<typeof board>({ "GET /notes/:id": () => ({ id: 1, text: "a" }) });
+
+// error: '"GET /nothing"' does not exist
+mockFetch<typeof board>({ "GET /nothing": () => 1 });
+
+// error: '"archived"' is not assignable
+mockFetch<typeof board>({ "GET /notes": ({ fail }) => fail({ code: "archived", status: 410 }) });
+
+// error: Type 'string' is not assignable to type 'number'
+mockFetch<typeof board>({ "GET /events": ({ events }) => events([{ event: "count", data: "1" }]) });

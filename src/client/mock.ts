@@ -1,0 +1,74 @@
+import type { ClientCall } from "./call.js";
+import { fail, reply, streams } from "./mock-answers.js";
+import type { Stubs } from "./mock-types.js";
+import { callsByHeaders } from "./sent.js";
+
+type AnyStubs = Readonly<Record<string, ((request: object) => unknown) | undefined>>;
+type Received = Pick<ClientCall, "method" | "path" | "params" | "query" | "body"> & { readonly headers: Headers };
+
+/** The parameters in a URL's path, if it fits the template. */
+function match(template: string, path: string): object | undefined {
+  const names: [name: string, isList: boolean][] = [];
+  const source = template.replace(/\\(.)|([:*])("[^"]*"|[\w$]+)|[^\w/]/g, (sign, escaped, mark, name) => {
+    if (!mark) return sign === "{" ? "(?:" : sign === "}" ? ")?" : (escaped ?? sign).replace(/\W/, "\\$&");
+    names.push([name.replaceAll('"', ""), mark === "*"]);
+    return mark === "*" ? "(.+)" : "([^/]+)";
+  });
+  const found = new RegExp(`^${source}/?$`).exec(path);
+  const entries = names.flatMap(([name, isList], index) => {
+    const text = found?.[index + 1];
+    return text ? [[name, isList ? text.split("/").map(decodeURIComponent) : decodeURIComponent(text)]] : [];
+  });
+  return found ? Object.fromEntries(entries) : undefined;
+}
+
+/** For a request that no client made. Its parameters and query stay text. */
+async function fromWire(stubs: AnyStubs, input: string | URL | Request, init: RequestInit): Promise<Received> {
+  const request = new Request(input instanceof Request ? input : new URL(input, "http://localhost"), init);
+  const { method, headers } = request;
+  const { pathname, searchParams } = new URL(request.url);
+  // As on the server, a fixed segment comes before a parameter.
+  const rank = (path: string): string =>
+    path.replace(/\/([:*]?)[^/]*/g, (_, mark) => `${":*".indexOf(mark || " ") + 1}`);
+  const [path = pathname] = Object.keys(stubs)
+    .flatMap((key) => (key.startsWith(`${method} `) ? key.slice(method.length + 1) : []))
+    .filter((template) => match(template, pathname))
+    .sort((a, b) => rank(a).localeCompare(rank(b)));
+  const text = await request.text();
+  const body = text && /[/+]json/.test(headers.get("content-type") ?? "") ? JSON.parse(text) : text || undefined;
+  return { method, path, headers, params: match(path, pathname), query: Object.fromEntries(searchParams), body };
+}
+
+async function answer(stubs: AnyStubs, input: string | URL | Request, init: RequestInit): Promise<Response> {
+  const call = init.headers && callsByHeaders.get(init.headers);
+  const received = call ? { ...call, headers: init.headers } : await fromWire(stubs, input, init);
+  const { method, path, params = {}, query = {}, body, headers } = received;
+  const stub = stubs[`${method} ${path}`] ?? (method === "HEAD" && stubs[`GET ${path}`]);
+  if (!stub) throw new TypeError(`mockFetch has no stub for "${method} ${path}"`);
+  const signal = init.signal ?? undefined;
+  const given = await stub({ params, query, body, headers, signal, reply, fail, ...streams(signal) });
+  return given instanceof Response ? given : reply(given);
+}
+
+/**
+ * A `fetch` that answers from typed stubs, for a front end's tests. A stub returns its route's data, or what `fail`,
+ * `reply`, `events` or `lines` make. A stub that throws is a network error, and so is a missing one.
+ * @example
+ * const fetch = mockFetch<typeof api>({ "GET /tasks/:id": ({ params }) => ({ id: params.id, title: "Test" }) });
+ * const client = createClient<typeof api>({ baseUrl: "", fetch });
+ */
+export function mockFetch<Api, Options = unknown>(
+  stubs: Stubs<Api, Options>,
+): (input: string | URL | Request, init?: RequestInit) => Promise<Response> {
+  return (input, init = {}) =>
+    new Promise((resolve, reject) => {
+      const { signal } = init;
+      signal?.throwIfAborted();
+      const abort = (): void => reject(signal?.reason);
+      signal?.addEventListener("abort", abort);
+      // The stubs' types are erased here: each is called only for its own route.
+      answer(stubs as AnyStubs, input, init)
+        .then(resolve, reject)
+        .finally(() => signal?.removeEventListener("abort", abort));
+    });
+}

@@ -1,0 +1,2 @@
+export { createQueries } from "./queries.js";
+export type { Queries, QueriesOptions } from "./types.js";

@@ -1,0 +1,130 @@
+// The shapes of TanStack Query's options, written out so that nothing here depends on it.
+import type { Find, Paths } from "../client/lookup.js";
+import type {
+  Arguments,
+  DataOf,
+  DeclaredByOptions,
+  ErrorAt,
+  InputOf,
+  SuccessAt,
+  WithHeaders,
+} from "../client/types.js";
+import type { CallError } from "../client/unwrap.js";
+import type { Method } from "../define/method.js";
+import type { InferOnly } from "../util/types.js";
+
+/** The options of `createQueries`. */
+export interface QueriesOptions {
+  /** Starts every key. It keeps apart two APIs, or two users, that share a cache and have the same paths. */
+  readonly prefix?: readonly unknown[];
+}
+
+export type QueryKey = readonly unknown[];
+
+/** Never set. TanStack Query infers the type of `error` from these. */
+interface Throws<Failure> {
+  readonly throwOnError?: (error: Failure) => boolean;
+  readonly retryDelay?: (failures: number, error: Failure) => number;
+}
+
+export interface QueryOptions<Data, Failure> extends Throws<Failure> {
+  readonly queryKey: QueryKey;
+  readonly queryFn: (context: { readonly signal: AbortSignal }) => Promise<Data>;
+}
+
+export type PageFinder<Data, Param> = (page: Data, pages: Data[], param: Param | null) => Param | null | undefined;
+
+export interface InfiniteOptions<Data, Failure, Param> extends Throws<Failure> {
+  readonly queryKey: QueryKey;
+  readonly queryFn: (context: { readonly signal: AbortSignal; readonly pageParam: Param | null }) => Promise<Data>;
+  readonly initialPageParam: Param | null;
+  readonly getNextPageParam: PageFinder<Data, Param>;
+  readonly getPreviousPageParam?: PageFinder<Data, Param>;
+}
+
+export interface MutationOptions<Data, Failure, Input> extends Throws<Failure> {
+  readonly mutationKey: QueryKey;
+  readonly mutationFn: (input: Input) => Promise<Data>;
+}
+
+/** How to get from one page to another. */
+export interface Paging<Data, Name, Param> {
+  /** The field of the query that names a page. The input's own value, if it has one, names the first. */
+  readonly param: Name;
+  /** Its value for the page after this one, or `null` or `undefined` at the end. */
+  readonly next: PageFinder<Data, Param>;
+  /** Its value for the page before this one. */
+  readonly previous?: PageFinder<Data, Param>;
+}
+
+/** TanStack Query takes `undefined` for a mistake. */
+type Cached<Data> = Data extends undefined ? null : Data;
+
+type Thrown<E> = E extends unknown ? E & CallError : never;
+
+type PathOf<Api, M, Path> = [Path] extends [Paths<Api, M>] ? Path : Paths<Api, M>;
+type In<Api, App, M extends string, Path extends string> = InputOf<Find<Api, M, Path>, Path, App>;
+type Out<Api, App, M extends string, Path extends string, Given = unknown> = DataOf<
+  SuccessAt<Find<Api, M, Path>, M, App, Given>
+>;
+type Failed<Api, App, M extends string, Path extends string, Given = unknown> = Thrown<
+  ErrorAt<Find<Api, M, Path>, App, Given>
+>;
+
+type QueryOf<Input> = Input extends { readonly query?: infer Query } ? NonNullable<Query> : never;
+type ParamOf<Input, Name> = NonNullable<QueryOf<Input>[Name & keyof QueryOf<Input>]>;
+
+/** Any part of an input, down to single fields. */
+type Some<Input> = {
+  readonly [Part in keyof Input & ("params" | "query" | "headers" | "body")]?: Partial<Input[Part]>;
+};
+
+// biome-ignore lint/suspicious/noConfusingVoidType: only `void` lets `mutate()` go without an argument.
+type Variables<Input> = object extends Input ? Input | void : Input;
+
+/** Options and keys for TanStack Query. A failure is thrown as a `CallError`, with its `code` and its types. */
+export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options>> {
+  /**
+   * The options of a GET.
+   * @example useQuery(queries.query("/tasks/:id", { params: { id } }))
+   */
+  readonly query: <Path extends string, Given = unknown>(
+    path: PathOf<Api, "GET", Path>,
+    ...input: Arguments<In<Api, App, "GET", Path>> | WithHeaders<Path, Given>
+  ) => QueryOptions<Cached<Out<Api, App, "GET", Path, NoInfer<Given>>>, Failed<Api, App, "GET", Path, NoInfer<Given>>>;
+  /**
+   * The options of a GET that comes in pages.
+   * @example useInfiniteQuery(queries.infinite("/tasks", {}, { param: "cursor", next: (page) => page.nextCursor }))
+   */
+  readonly infinite: <Path extends string, Name extends string>(
+    path: PathOf<Api, "GET", Path>,
+    input: In<Api, App, "GET", Path>,
+    paging:
+      | Paging<
+          Cached<Out<Api, App, "GET", Path>>,
+          [Name] extends [keyof QueryOf<In<Api, App, "GET", Path>>] ? Name : keyof QueryOf<In<Api, App, "GET", Path>>,
+          ParamOf<In<Api, App, "GET", Path>, Name>
+        >
+      | InferOnly<Path, { readonly param: Name }>,
+  ) => InfiniteOptions<
+    Cached<Out<Api, App, "GET", Path>>,
+    Failed<Api, App, "GET", Path>,
+    ParamOf<In<Api, App, "GET", Path>, Name>
+  >;
+  /**
+   * The options of a mutation. `mutate` takes the call's input.
+   * @example useMutation(queries.mutation("POST", "/tasks")).mutate({ body: { title } })
+   */
+  readonly mutation: <M extends Exclude<Method, "ALL">, Path extends string>(
+    method: M,
+    path: PathOf<Api, M, Path>,
+  ) => MutationOptions<Out<Api, App, M, Path>, Failed<Api, App, M, Path>, Variables<In<Api, App, M, Path>>>;
+  /**
+   * A filter that matches a route's queries, paged or not: all of them, or those whose input holds what is given.
+   * @example queryClient.invalidateQueries({ queryKey: queries.key("/tasks/:id", { params: { id } }) })
+   */
+  readonly key: <Path extends string>(
+    path: PathOf<Api, "GET", Path>,
+    input?: Some<In<Api, App, "GET", Path>>,
+  ) => QueryKey;
+}

@@ -1,0 +1,98 @@
+import { createClient, mockFetch, reconnect, retry, unwrap, uploadProgress } from "routeform/client";
+import { expect, test } from "vitest";
+import { Archived, board, SlowDown } from "./board.js";
+import { clientFor, collect } from "./support.js";
+
+const mocked = (stubs, options) => createClient({ baseUrl: "/base", fetch: mockFetch(stubs), ...options });
+const note = (id) => ({ id, text: `Note ${id}`, at: new Date(0).toISOString() });
+
+test("the client reads from stubs what it reads from the real server", async () => {
+  const fake = mocked({
+    "GET /notes/:id": ({ params: { id }, fail }) => {
+      if (id === 429) return fail(SlowDown({ headers: { "Retry-After": 60 } }));
+      return id === 410 ? fail(Archived({ details: { since: new Date(0) } })) : note(id);
+    },
+    "POST /notes": ({ body, reply }) => reply({ ...note(6), ...body }, { status: 201 }),
+    "DELETE /notes": () => {},
+    "GET /lines": ({ lines }) => lines([1, 2, 3, 4, 5].map(note)),
+    "GET /events": ({ events }) => events([{ event: "count", data: 1, id: "1", retry: 5 }]),
+  });
+  const real = await clientFor(board);
+  const seen = async ({ status, data, error, headers }) => ({
+    status,
+    data: data?.[Symbol.asyncIterator] ? await collect(data) : data,
+    error: error && { ...error, requestId: undefined },
+    wait: headers.get("retry-after"),
+  });
+  for (const [method, path, input] of [
+    ...[1, 410, 429].map((id) => ["GET", "/notes/:id", { params: { id } }]),
+    ["HEAD", "/notes/:id", { params: { id: 1 } }],
+    ["POST", "/notes", { body: { text: "New" } }],
+    ["DELETE", "/notes"],
+    ["GET", "/lines"],
+    ["GET", "/events"],
+  ]) {
+    expect(await seen(await fake.method(method)(path, input))).toEqual(
+      await seen(await real.method(method)(path, input)),
+    );
+  }
+});
+
+test("a stub gets the values with their types and every header, through a wrapper and an upload too", async () => {
+  let seen: unknown;
+  const fetch = mockFetch({
+    "PUT /a/:id": ({ params, query, body, headers }) => {
+      seen = { params, query, body, token: headers.get("token") };
+      return new Blob(["{}"], { type: "application/json" });
+    },
+  });
+  const client = createClient({ baseUrl: "", headers: { token: "t" }, fetch: (url, init) => fetch(url, { ...init }) });
+  const input = { params: { id: 7 }, query: { on: true, ids: [1] }, body: { file: new File(["x"], "a.txt") } };
+  const { data } = await client.put("/a/:id", { ...input, use: [uploadProgress(() => {})] });
+  expect([seen, await data.text()]).toEqual([{ ...input, token: "t" }, "{}"]);
+});
+
+test("a missing stub is named, and one that throws is a network error, which retry repeats", async () => {
+  expect((await mocked({}).get("/a/:id", { params: { id: 1 } })).error).toMatchObject({
+    code: "network_error",
+    message: 'mockFetch has no stub for "GET /a/:id"',
+  });
+  let calls = 0;
+  const flaky = () => (++calls < 3 ? Promise.reject(new Error("Offline")) : calls);
+  expect((await mocked({ "GET /": flaky }, { use: [retry({ delay: 0 })] }).get("/")).data).toBe(3);
+});
+
+test("the signal ends a stub that never answers, and a stream", async () => {
+  async function* endless() {
+    yield { event: "a", data: 1 };
+    await new Promise(() => {});
+  }
+  const client = mocked({ "GET /slow": () => new Promise(() => {}), "GET /events": ({ events }) => events(endless()) });
+  expect((await client.get("/slow", { signal: AbortSignal.timeout(5) })).error.code).toBe("aborted");
+  const controller = new AbortController();
+  for await (const event of unwrap(await client.get("/events", { signal: controller.signal, use: [reconnect()] }))) {
+    expect(event).toEqual({ event: "a", data: 1 });
+    setTimeout(() => controller.abort());
+  }
+});
+
+test("called as a plain fetch, it matches the URL and gives text", async () => {
+  const echo = ({ params, query, body }) => ({ params, query, body });
+  const fetch = mockFetch({
+    "GET /users/:id": echo,
+    "GET /users/me": () => "me",
+    "POST /files/*path": echo,
+    "GET /v1.0/:name.:ext{/:page}": echo,
+  });
+  const json = async (...request) => (await fetch(...request)).json();
+  expect(await json("/users/a%20b?q=1")).toEqual({ params: { id: "a b" }, query: { q: "1" } });
+  expect(await json(new URL("http://localhost/users/me"))).toBe("me");
+  expect((await json("/v1.0/a.txt")).params).toEqual({ name: "a", ext: "txt" });
+  expect((await json("/v1.0/a.txt/2")).params.page).toBe("2");
+  const init = { method: "POST", body: "[1]", headers: { "content-type": "application/json" } };
+  expect(await json(new Request("http://localhost/files/a/b", init))).toMatchObject({
+    params: { path: ["a", "b"] },
+    body: [1],
+  });
+  await expect(fetch("/v1x0/a.txt")).rejects.toThrow('no stub for "GET /v1x0/a.txt"');
+});
