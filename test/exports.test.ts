@@ -36,8 +36,8 @@ test("the export list", () => {
   expect({ main, client, openapi, testing, contract, query }).toMatchInlineSnapshot(`
     {
       "client": {
-        "types": "BuiltInError Client ClientError ClientFailure ClientOptions ClientSuccess",
-        "values": "createClient matchError",
+        "types": "BuiltInError Client ClientCall ClientError ClientFailure ClientOptions ClientResult ClientSuccess FailureOf Interceptor ReconnectOptions RequestOf ResponseOf RetryOptions Stubs UploadProgress",
+        "values": "CallError createClient matchError mockFetch reconnect retry unwrap uploadProgress",
       },
       "contract": {
         "types": "Answer ApiError Content Contract ContractRouter ErrorKind ErrorOf Offers SendsHeaders SentAs",
@@ -50,6 +50,10 @@ test("the export list", () => {
       "openapi": {
         "types": "DocsOptions OpenApiDocument OpenApiOptions",
         "values": "docs openapi",
+      },
+      "query": {
+        "types": "Queries QueriesOptions",
+        "values": "createQueries",
       },
       "testing": {
         "types": "CallResult TestClient TestClientOptions",

@@ -6,7 +6,7 @@ import type { Resolved } from "../util/types.js";
 
 type PrefixOf<T> = "prefix" extends keyof T ? WithoutEndSlash<T["prefix"]> & string : "";
 
-/** A route at its place in the tree, with what it and the routers around it declare. */
+/** A route at its place in the tree, with what is declared for it. */
 export interface Found<Route, Declared, M = string, Path = string> {
   readonly route: Route;
   readonly declared: Declared;
@@ -22,7 +22,7 @@ type Rows<T, Prefix extends string, Declared> = T extends { readonly routes: inf
   : T extends { readonly method: string; readonly path: string }
     ? string extends T["method"] | T["path"]
       ? never
-      : Found<T, Declared | DeclaredBy<T>, T["method"], JoinedPath<Prefix, T["path"]>>
+      : Found<T, Declared, T["method"], JoinedPath<Prefix, T["path"]>>
     : never;
 
 type AnyFound = Found<unknown, unknown>;
@@ -42,9 +42,12 @@ type Index<Api> = { [Row in Rows<Api, "", never> as `${Row["method"]} ${Row["pat
 /** Not `keyof` or an indexed access: on a mapped type with renamed keys, those work out every key again each time. */
 type At<Table, Key extends string, Otherwise> = Table extends { readonly [K in Key]: infer Row } ? Row : Otherwise;
 
+/** What a route itself declares is read only once it is called. */
+type WithOwn<Row> = Row extends AnyFound ? Found<Row["route"], Row["declared"] | DeclaredBy<Row["route"]>> : never;
+
 /** It must not distribute over `Path`, or the compiler would work out every route's input to type the first call. */
 export type Find<Api, M extends string, Path extends string> = M extends unknown
-  ? At<Index<Api>, `${M} ${Path}`, At<Index<Api>, `ALL ${Path}`, never>>
+  ? WithOwn<At<Index<Api>, `${M} ${Path}`, At<Index<Api>, `ALL ${Path}`, never>>>
   : never;
 
 type EndpointsIn<Row extends AnyFound> = Row extends unknown

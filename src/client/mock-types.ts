@@ -1,4 +1,5 @@
 import type { ApiError, HeaderValues } from "../errors/kind.js";
+import type { Awaitable } from "../util/awaitable.js";
 import type { Resolved } from "../util/types.js";
 import type { Endpoint, FindEndpoint, Found } from "./lookup.js";
 import type { DeclaredByOptions, FailureOf, RequestOf, ResponseOf } from "./types.js";
@@ -49,7 +50,7 @@ export interface StubInput<Key extends Endpoint<Api>, Api, Options> {
 // biome-ignore lint/suspicious/noConfusingVoidType: a stub for a route without data may have no `return`.
 type Returned<Data> = Resolved<Whole<Data> | Response | (undefined extends Data ? void : never)>;
 
-export type Stub<Data, Request> = (request: Request) => Returned<Data> | Promise<Returned<Data>>;
+export type Stub<Data, Request> = (request: Request) => Awaitable<Returned<Data>>;
 
 /** What `mockFetch` takes: a function for each route that a test needs. */
 export type Stubs<Api, Options = unknown> = {
