@@ -2,6 +2,7 @@
 import { createHmac, randomUUID } from "node:crypto";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import express from "express";
 import { SignJWT, UnsecuredJWT } from "jose";
 import { ok, reply } from "routeform";
 import { createClient } from "routeform/client";
@@ -241,8 +242,8 @@ describe("a webhook", () => {
     const signature = `v1,${createHmac("sha256", key).update(`${id}.${time}.${text}`).digest("base64")}`;
     return { "Webhook-Id": id, "Webhook-Timestamp": time, "Webhook-Signature": signature };
   }
-  async function receiver() {
-    const { http } = await serving([page.paid]);
+  async function receiver(options) {
+    const { http } = await serving([page.paid], options);
     return async (headers, body = text) =>
       (await http.post("/webhooks/paid").type("json").set(headers).send(body)).status;
   }
@@ -253,6 +254,12 @@ describe("a webhook", () => {
     expect(await times(5, () => deliver(headers))).toEqual(Array(5).fill(204));
     expect(await deliver({ ...headers, "Webhook-Signature": `v1,old ${headers["Webhook-Signature"]}` })).toBe(204);
     expect(await rows("payments")).toEqual([{ event_id: "event", cents: 250 }]);
+  });
+
+  test("works before express.json(), and is a fault behind it", async () => {
+    const parse = (app) => app.use(express.json());
+    expect(await (await receiver({ onRoutes: parse }))(signed())).toBe(204);
+    expect(await (await receiver({ onApp: parse }))(signed())).toBe(500);
   });
 
   test("is a 401 if anything differs from what was signed, or it is not of now", async () => {
