@@ -68,7 +68,7 @@ export interface HeadersWith<Declared> extends Headers {
     Headers["get"];
 }
 
-type ErrorsOf<Declared> =
+export type ErrorsOf<Declared> =
   Declared extends ApiError<infer Code, infer Details>
     ? Code extends unknown
       ? "~headers" extends keyof Declared
@@ -89,6 +89,12 @@ export type DeclaredByOptions<Options> =
 type Header<Given, Name> = {
   [Key in keyof Given]: Lowercase<Key & string> extends Name ? Given[Key] : never;
 }[keyof Given];
+
+/** The errors that a route declares, as the server makes them. */
+export type KindsAt<F, App> =
+  F extends Found<infer Route, infer Declared>
+    ? Extract<Declared | App, ApiError> | FileErrors<OutputOf<Route>>
+    : never;
 
 /** Every call may get the errors that its route declares. Only one with a condition may get a 304. */
 export type ErrorAt<F, App, Given = unknown> =
