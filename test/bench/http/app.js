@@ -31,6 +31,11 @@ export const placeOrder = ({ customer, items }) => ({
   margin: 0.3,
 });
 
+/** The rule that no JSON Schema can state. Only the deployed servers apply it. */
+export const hasDistinctItems = ({ items }) => new Set(items.map(({ sku }) => sku)).size === items.length;
+
+export const ORIGINS = ["https://admin.example.com", "https://shop.example.com", "https://app.example.com"];
+
 export const showThing = (kind, id) => ({ kind, id, internal: true });
 
 /** Each has a route, `/things<kind>/:id`. They come after the four other routes, and bring the total to 500. */

@@ -1,6 +1,6 @@
 // A panel of bars for each scenario. The chart brings its own background, so it reads the same on any page.
 import { number } from "../support/markdown.js";
-import { LINEUP } from "./lineup.js";
+import { isDeployed, LINEUP } from "./lineup.js";
 import { SCENARIOS } from "./scenarios.js";
 
 const COLUMNS = 3;
@@ -45,8 +45,8 @@ function panel({ servers, cell }, scenario, left, top, baseline) {
 
 export function chart(run, hardware) {
   const { servers, scenarios } = run;
-  // A gap sets the servers that log apart: they are to be compared with each other.
-  const offset = (id) => 36 + servers.indexOf(id) * ROW + (LINEUP[id].options?.logging ? 8 : 0);
+  // A gap sets the deployed servers apart: they are to be compared with each other.
+  const offset = (id) => 36 + servers.indexOf(id) * ROW + (isDeployed(id) ? 8 : 0);
   const band = offset(servers.at(-1)) + 26;
   const width = 2 * MARGIN + LABELS + COLUMNS * PANEL;
   const height = HEADER + Math.ceil(scenarios.length / COLUMNS) * band + MARGIN;

@@ -1,4 +1,6 @@
-// The servers. `file` is in servers/, and gets `options`. `sends` names a header that no other server may send.
+const DEPLOYED = ["x-request-id", "content-security-policy", "access-control-allow-origin"];
+
+// The servers. `file` is in servers/, and gets `options`. `sends` names the headers that only some may send.
 export const LINEUP = {
   serve: { title: "routeform, serve()", file: "routeform" },
   mounted: { title: "routeform, mounted in Express", file: "routeform", options: { mounted: true } },
@@ -13,20 +15,27 @@ export const LINEUP = {
   },
   hono: { title: "Hono", file: "hono", packages: ["hono", "@hono/node-server", "@hono/zod-validator"] },
   express: { title: "Express, ETag off", file: "express" },
-  "express-etag": { title: "Express, ETag on", file: "express", options: { etag: true }, sends: "etag" },
+  "express-etag": { title: "Express, ETag on", file: "express", options: { etag: true }, sends: ["etag"] },
   "express-zod-api": { title: "express-zod-api", file: "express-zod-api", packages: ["express-zod-api"] },
   "ts-rest": { title: "ts-rest", file: "ts-rest", packages: ["@ts-rest/express"] },
   orpc: { title: "oRPC", file: "orpc", packages: ["@orpc/server", "@orpc/openapi"] },
-  "serve-logging": {
-    title: "routeform, defaults on",
-    file: "routeform",
-    options: { logging: true },
-    sends: "x-request-id",
-  },
-  "fastify-logging": {
-    title: "Fastify, zod, logging on",
+  deployed: { title: "routeform, as deployed", file: "routeform", options: { deployed: true }, sends: DEPLOYED },
+  "fastify-deployed": {
+    title: "Fastify, as deployed",
     file: "fastify",
-    options: { logging: true },
-    packages: ["fastify", "fastify-type-provider-zod"],
+    options: { native: true, deployed: true },
+    sends: DEPLOYED,
+    packages: ["fastify", "@fastify/cors", "@fastify/helmet"],
+  },
+  "fastify-tuned": {
+    title: "Fastify, with helmet built once",
+    file: "fastify",
+    options: { native: true, deployed: true, ownHelmet: true },
+    sends: DEPLOYED,
+    packages: ["fastify", "@fastify/cors"],
   },
 };
+
+export const OPTIONAL_HEADERS = ["etag", "x-powered-by", ...DEPLOYED];
+
+export const isDeployed = (id) => LINEUP[id].options?.deployed === true;

@@ -9,9 +9,9 @@ import { encode, HOST, sendLoad } from "../support/load.js";
 import { hardware, printMachine } from "../support/machine.js";
 import { STAY_WARM, timeCells } from "../support/slices.js";
 import { chart } from "./chart.js";
-import { LINEUP } from "./lineup.js";
+import { isDeployed, LINEUP, OPTIONAL_HEADERS } from "./lineup.js";
 import { printResults } from "./report.js";
-import { SCENARIOS, UNTIMED } from "./scenarios.js";
+import { fromBrowser, REFINED, SCENARIOS, UNTIMED } from "./scenarios.js";
 import { printTargets } from "./targets.js";
 
 const flags = startCommand({
@@ -27,8 +27,10 @@ const flags = startCommand({
 });
 const { connections, "cpu-prof": profiles } = flags;
 
+const sentTo = (id, request) => (isDeployed(id) ? fromBrowser(request) : request);
+
 async function startChecked(id) {
-  const { file, options, sends } = LINEUP[id];
+  const { file, options, sends = [] } = LINEUP[id];
   const profiling = profiles
     ? ["--cpu-prof", `--cpu-prof-dir=${resolve(profiles)}`, `--cpu-prof-name=${id}.cpuprofile`]
     : [];
@@ -36,11 +38,11 @@ async function startChecked(id) {
   const server = await startChild(new URL("host.js", import.meta.url), settings, {
     execArgv: [...STAY_WARM, ...profiling],
   });
-  for (const request of [...Object.values(SCENARIOS), ...UNTIMED]) {
-    const headers = await checkAnswer(server, `${id}, ${request.title}`, request);
+  for (const request of [...Object.values(SCENARIOS), ...UNTIMED, ...(isDeployed(id) ? [REFINED] : [])]) {
+    const headers = await checkAnswer(server, `${id}, ${request.title}`, sentTo(id, request));
     if (!request.answer) continue;
-    const extras = ["etag", "x-request-id", "x-powered-by"].filter((name) => headers.has(name));
-    assert.deepEqual(extras, sends ? [sends] : [], `${id} sends other headers than it should: ${extras}`);
+    const extras = OPTIONAL_HEADERS.filter((name) => headers.has(name));
+    assert.deepEqual(extras, sends, `${id} sends other headers than it should: ${extras}`);
   }
   return server;
 }
@@ -49,7 +51,7 @@ printMachine(flags.servers.flatMap((id) => LINEUP[id].packages ?? []));
 
 // A server that has met one route only is optimised for it, and faster than a real one. So the warm-up is of every
 // scenario, whichever are timed, except in a profile, which should show the chosen ones alone.
-const warming = (profiles ? flags.scenarios : Object.keys(SCENARIOS)).map((name) => encode(SCENARIOS[name]));
+const warming = profiles ? flags.scenarios : Object.keys(SCENARIOS);
 const servers = new Map();
 for (const id of flags.servers) {
   progress(`checking ${id}`);
@@ -57,7 +59,8 @@ for (const id of flags.servers) {
 }
 for (const [id, server] of servers) {
   progress(`warming up ${id}`);
-  await sendLoad({ server, requests: warming, connections }, { ms: flags.warmup * 1000 });
+  const requests = warming.map((name) => encode(sentTo(id, SCENARIOS[name])));
+  await sendLoad({ server, requests, connections }, { ms: flags.warmup * 1000 });
 }
 
 const cells = [...servers].flatMap(([id, server]) =>
@@ -67,7 +70,7 @@ const cells = [...servers].flatMap(([id, server]) =>
     scenario,
     server,
     connections,
-    requests: [encode(SCENARIOS[scenario])],
+    requests: [encode(sentTo(id, SCENARIOS[scenario]))],
   })),
 );
 const timed = await timeCells(cells, flags);

@@ -1,6 +1,6 @@
 import { number, printTable, SPREAD, withSpread } from "../support/markdown.js";
 import { geometricMean } from "../support/statistics.js";
-import { LINEUP } from "./lineup.js";
+import { isDeployed, LINEUP } from "./lineup.js";
 import { SCENARIOS } from "./scenarios.js";
 
 export function printResults({ servers, scenarios, cell, ...flags }) {
@@ -8,7 +8,7 @@ export function printResults({ servers, scenarios, cell, ...flags }) {
     `Median of ${flags.rounds} slices of ${flags.slice} ms on ${flags.connections} connections, after ${flags.warmup} s of warm-up.`,
     SPREAD,
     "Busy is the server's CPU time over the time that passed, in the scenario where that is lowest.",
-    servers.includes("serve-logging") && "routeform's defaults add an access log and a request id.",
+    servers.some(isDeployed) && "As deployed adds CORS, helmet, request ids, an access log and a refinement.",
     flags["compile-zod"] && "The peers' schemas went through `z.compile`.",
     flags["cpu-prof"] && "The profiler was running.",
   ];

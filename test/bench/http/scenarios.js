@@ -1,5 +1,5 @@
 // The timed requests, with the answers that they must get, and the requests that every server must refuse.
-import { KINDS, TOKEN, users } from "./app.js";
+import { KINDS, ORIGINS, TOKEN, users } from "./app.js";
 
 const visible = ({ passwordHash: _, ...user }) => user;
 const headers = { authorization: `Bearer ${TOKEN}` };
@@ -38,6 +38,11 @@ export const SCENARIOS = {
   invalid: { title: "400", ...order({ quantity: 0 }), status: 400, mentions: "quantity" },
   routes: { title: "Last of 500 routes", path: `/things${lastKind}/42`, answer: { kind: lastKind, id: 42 } },
 };
+
+export const REFINED = { title: "A refinement that fails", ...order({ sku: items[0].sku }), status: 400 };
+
+/** A request as a browser on an allowed origin sends it. */
+export const fromBrowser = (request) => ({ ...request, headers: { ...request.headers, origin: ORIGINS.at(-1) } });
 
 export const UNTIMED = [
   { title: "No credential", path: "/users/42", status: 401 },

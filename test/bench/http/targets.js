@@ -2,13 +2,18 @@ import { printTable, times, verdict } from "../support/markdown.js";
 import { geometricMean } from "../support/statistics.js";
 import { SCENARIOS } from "./scenarios.js";
 
+const DEPLOYED = { title: "As deployed / Fastify", ours: "deployed", theirs: "fastify-deployed" };
+const BARE = { title: "serve() / Fastify, native schemas", ours: "serve", theirs: "fastify-native" };
+const MOUNTED = { title: "Mounted / Express, ETag off", ours: "mounted", theirs: "express" };
+
 const PAIRS = [
+  DEPLOYED,
+  { title: "As deployed / Fastify, with helmet built once", ours: "deployed", theirs: "fastify-tuned" },
+  BARE,
   { title: "serve() / Fastify, zod", ours: "serve", theirs: "fastify-zod" },
   { title: "serve() / the limit", ours: "serve", theirs: "limit" },
-  { title: "Mounted / Express, ETag off", ours: "mounted", theirs: "express" },
   { title: "serve() / node:http, writing as routeform does", ours: "serve", theirs: "limit-deferred" },
-  { title: "serve() / Fastify, native schemas", ours: "serve", theirs: "fastify-native" },
-  { title: "Defaults / Fastify, logging on", ours: "serve-logging", theirs: "fastify-logging" },
+  MOUNTED,
 ];
 
 const ALL = Object.keys(SCENARIOS);
@@ -16,11 +21,11 @@ const mean = { what: "geometric mean", over: ALL, combine: geometricMean };
 const lowest = { what: "lowest scenario", over: ALL, combine: (ratios) => Math.min(...ratios) };
 
 const TARGETS = [
-  { ...PAIRS[0], ...mean, least: 1.15 },
-  { ...PAIRS[0], ...lowest, least: 0.95 },
-  { ...PAIRS[1], ...mean, least: 0.85 },
-  { ...PAIRS[2], ...lowest, least: 1.2 },
-  { ...PAIRS[2], ...lowest, what: "last of 500 routes", over: ["routes"], least: 3 },
+  { ...DEPLOYED, ...mean, least: 1.4 },
+  { ...DEPLOYED, ...lowest, least: 1.1 },
+  { ...BARE, ...mean, least: 1.15 },
+  { ...MOUNTED, ...lowest, least: 1.3 },
+  { ...MOUNTED, ...lowest, what: "last of 500 routes", over: ["routes"], least: 3 },
 ];
 
 /** A target is judged only if all of its servers and scenarios ran. */

@@ -2,7 +2,7 @@ import { startChild } from "../support/child.js";
 import { progress } from "../support/command.js";
 import { encode, HOST, sendLoad } from "../support/load.js";
 import { MIB, number, printTable, verdict } from "../support/markdown.js";
-import { requestFor } from "./api.js";
+import { requestFor } from "./model.js";
 
 const STEPS = 10;
 /** Over the second half of a million requests, this is two bytes for each. */

@@ -1,11 +1,12 @@
 // `npm run bench:scale`: what many routes and many requests do to routeform.
 import { startCommand } from "../support/command.js";
 import { printMachine } from "../support/machine.js";
+import { firstAnswer } from "./first-answer.js";
 import { heap } from "./heap.js";
 import { requests } from "./requests.js";
 import { startup } from "./startup.js";
 
-const PARTS = { startup, requests, heap };
+const PARTS = { "first-answer": firstAnswer, startup, requests, heap };
 
 const flags = startCommand({
   parts: { help: "Benchmarks to run", among: Object.keys(PARTS) },

@@ -4,7 +4,7 @@ import { progress } from "../support/command.js";
 import { encode, HOST, sendLoad } from "../support/load.js";
 import { number, printTable, SPREAD, times, verdict, withSpread } from "../support/markdown.js";
 import { STAY_WARM, timeCells } from "../support/slices.js";
-import { requestFor } from "./api.js";
+import { requestFor } from "./model.js";
 
 /** "The same", with room for noise. */
 const MOST = 1.1;

@@ -6,6 +6,7 @@ import { connect } from "node:net";
 export const HOST = "127.0.0.1";
 
 const PATIENCE_MS = 60_000;
+const LONGEST_HEAD = 1536;
 const LAST_CHUNK = "\r\n0\r\n\r\n";
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
@@ -28,9 +29,9 @@ function responseReader() {
     if (status) remaining -= size;
     else {
       const earlier = head.length;
-      head += buffer.latin1Slice(0, Math.min(size, 1024));
+      head += buffer.latin1Slice(0, Math.min(size, LONGEST_HEAD));
       const end = head.indexOf("\r\n\r\n");
-      if (end < 0 && size > 1024) throw new Error("A response's headers are too long for the load generator");
+      if (end < 0 && size > LONGEST_HEAD) throw new Error("A response's headers are too long for the load generator");
       if (end < 0) return 0;
       status = Number(head.slice(9, 12));
       const length = /\ncontent-length: (\d+)/i.exec(head);
