@@ -1,8 +1,32 @@
-// Compiles src to dist, and converts that to CommonJS in dist/cjs for the tools that cannot load ES modules.
+// Compiles src to dist. The tools that cannot load ES modules get a CommonJS copy in dist/cjs. The entry points are then
+// bundled, since Node spends longer on finding and linking a hundred small files than on running them.
 import { execFileSync } from "node:child_process";
 import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { join, sep } from "node:path";
-import { buildSync } from "esbuild";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { build } from "esbuild";
+
+const LATE = join("util", "late.cjs");
+const ENTRIES = ["index", "testing/index", "openapi/index", "contract/index", "cli/main"];
+const OUTSIDE = /"outside:(.+?)"/g;
+
+/** These stay as they are: a browser's bundler then takes only the files that a page uses. */
+const isUnbundled = (file) => file === LATE || ["client", "query"].includes(file.split(sep)[0]);
+
+const links = {
+  name: "links",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+      const file = relative("dist", resolve(resolveDir, path));
+      return isUnbundled(file) ? { path: `outside:${file.replaceAll(sep, "/")}`, external: true } : undefined;
+    });
+    // Importing node:http reads each of its exports, and from Node 22 on that loads a whole HTTP client.
+    onResolve({ filter: /^node:http$/ }, () => ({ path: "http", namespace: "builtin", sideEffects: false }));
+    onLoad({ filter: /./, namespace: "builtin" }, () => ({
+      contents: `export const { createServer, IncomingMessage, METHODS, ServerResponse, STATUS_CODES,
+        validateHeaderName, validateHeaderValue } = process.getBuiltinModule("node:http");`,
+    }));
+  },
+};
 
 rmSync("dist", { recursive: true, force: true });
 try {
@@ -11,17 +35,43 @@ try {
 } catch {
   process.exit(1);
 }
+cpSync(join("src", LATE), join("dist", LATE));
 
+const files = readdirSync("dist", { recursive: true });
+const isCode = (file) => file.endsWith(".js");
 // The command is run, never required.
-const files = readdirSync("dist", { recursive: true }).filter((file) => !file.startsWith(`cli${sep}`));
-buildSync({
-  entryPoints: files.filter((file) => file.endsWith(".js")).map((file) => join("dist", file)),
-  outbase: "dist",
+const required = files.filter((file) => !file.startsWith(`cli${sep}`));
+const common = { outbase: "dist", platform: "node", logLevel: "warning" };
+await build({
+  ...common,
+  entryPoints: required.filter(isCode).map((file) => join("dist", file)),
   outdir: "dist/cjs",
   format: "cjs",
-  platform: "node",
   define: { "import.meta.url": "__filename" },
-  logLevel: "warning",
 });
-for (const file of files.filter((name) => name.endsWith(".d.ts"))) cpSync(join("dist", file), join("dist/cjs", file));
+for (const file of [LATE, ...required.filter((name) => name.endsWith(".d.ts"))]) {
+  cpSync(join("dist", file), join("dist/cjs", file));
+}
 writeFileSync("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
+
+const { outputFiles } = await build({
+  ...common,
+  entryPoints: ENTRIES.map((entry) => `dist/${entry}.js`),
+  outdir: "dist",
+  chunkNames: "shared-[hash]",
+  format: "esm",
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  plugins: [links],
+  allowOverwrite: true,
+  write: false,
+});
+for (const file of files.filter((name) => isCode(name) && !isUnbundled(name))) rmSync(join("dist", file));
+for (const { path, text } of outputFiles) {
+  const linkTo = (file) => `./${relative(dirname(path), join("dist", file)).replaceAll(sep, "/")}`;
+  writeFileSync(
+    path,
+    text.replace(OUTSIDE, (_, file) => `"${linkTo(file).replace("./../", "../")}"`),
+  );
+}

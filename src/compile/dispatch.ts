@@ -7,6 +7,7 @@ import type { Reporting } from "../request/reporting.js";
 import { run } from "../request/run.js";
 import { beginRequest, stateOf } from "../request/state.js";
 import { logWarning } from "../table/problems.js";
+import type { Row } from "../table/row.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
@@ -26,6 +27,12 @@ interface Target {
   readonly preflight: Entrance;
 }
 
+/** Its target is made at its first request, to keep start-up short. */
+interface Route {
+  readonly row: Row;
+  target: Target | undefined;
+}
+
 function targetFor(plan: Plan): Target {
   const through = (method: string, steps: readonly Step[]): Entrance =>
     entranceFor(method, plan.row.path, (req, _res, next) => {
@@ -37,14 +44,14 @@ function targetFor(plan: Plan): Target {
 }
 
 function enter(
-  match: Match<Target>,
+  match: Match<Route>,
+  plan: Plan,
   entrance: Entrance,
   search: string,
   req: Request,
   res: Response,
   next: NextFunction,
 ): true {
-  const { plan } = match.target;
   const { params, route, next: outerNext } = req;
   const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
   const leave = (error?: unknown): void => {
@@ -65,9 +72,10 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
   for (const warning of warnings) logWarning(reporting.logger, warning);
   const compilation = { rows, options };
   const contexts = contextsFrom(options.context);
-  const matcher = new Matcher<Target>(options);
-  for (const row of rows)
-    matcher.add(row.method, row.parsed, targetFor(planFor(row, { compilation, reporting, contexts })));
+  const matcher = new Matcher<Route>(options);
+  for (const row of rows) matcher.add(row.method, row.parsed, { row, target: undefined });
+  const targetOf = (route: Route): Target =>
+    (route.target ??= targetFor(planFor(route.row, { compilation, reporting, contexts })));
 
   const noteOtherMethods = (req: Request, path: string): string[] => {
     const methods = matcher.methodsFor(path);
@@ -87,13 +95,19 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
     const asked = method === "OPTIONS" ? req.headers["access-control-request-method"] : undefined;
     if (asked !== undefined) {
       const [anyMethod] = noteOtherMethods(req, path);
-      const target = matcher.find(asked.toUpperCase(), path) ?? match ?? matcher.find(anyMethod ?? "", path);
+      const meant = matcher.find(asked.toUpperCase(), path) ?? match ?? matcher.find(anyMethod ?? "", path);
       // A preflight carries no credentials, so only a route without guards may answer one itself.
-      const { row } = match?.target.plan ?? {};
-      const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === target?.target.plan.row);
-      if (target && !answersItself) return enter(target, target.target.preflight, search, req, res, next);
+      const { row } = match?.target ?? {};
+      const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === meant?.target.row);
+      if (meant && !answersItself) {
+        const { plan, preflight } = targetOf(meant.target);
+        return enter(meant, plan, preflight, search, req, res, next);
+      }
     }
-    if (match) return enter(match, match.target.entrance, search, req, res, next);
+    if (match) {
+      const { plan, entrance } = targetOf(match.target);
+      return enter(match, plan, entrance, search, req, res, next);
+    }
     noteOtherMethods(req, path);
     return false;
   };

@@ -83,14 +83,15 @@ export class Matcher<T> {
 
   add(method: string, { tokens, variants, params }: ParsedPath, target: T): void {
     const isWhole = (segment: Part[]): boolean => segment.length < 2 && segment[0]?.type !== "wildcard";
-    const simple = variants.length === 1 && segmentsOf(variants[0] ?? []).every(isWhole);
+    const segmented = variants.map(segmentsOf);
+    const simple = variants.length === 1 && segmented[0]?.every(isWhole);
     const entry: Entry<T> = {
       target,
       names: params.map(({ name }) => name),
       exact: simple ? undefined : this.#expression(tokens, !this.#strict),
     };
-    for (const parts of variants) {
-      const node = this.#nodeFor(parts);
+    for (const [index, parts] of variants.entries()) {
+      const node = this.#nodeFor(segmented[index] as Part[][]);
       node.entries ??= new Map();
       node.entries.set(method, entry);
       if (params.length === 0) this.#fixed.set(shapeOf(parts, true), node);
@@ -164,9 +165,8 @@ export class Matcher<T> {
     return found;
   }
 
-  #nodeFor(parts: readonly Part[]): Node<T> {
+  #nodeFor(segments: readonly Part[][]): Node<T> {
     let node = this.#root;
-    const segments = segmentsOf(parts);
     for (const [index, segment] of segments.entries()) {
       if (segment.some(({ type }) => type === "wildcard")) {
         const rest = segments.slice(index).flatMap((later): Part[] => [{ type: "text", value: "/" }, ...later]);

@@ -1,8 +1,9 @@
-import { pino } from "pino";
+import type { Logger as Pino } from "pino";
 import { ignore } from "../util/awaitable.js";
+import { late } from "../util/late.cjs";
 import { afterThisTurn } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
-import type { Level, Log } from "./logger.js";
+import type { Level, Log, Logger } from "./logger.js";
 
 const STYLES: Readonly<Bag<readonly [name: string, colour: number]>> = {
   20: ["DEBUG", 90],
@@ -47,7 +48,32 @@ export function readable(line: string, colours: boolean): string {
  * The level defaults to `LOG_LEVEL`, else to `info`.
  */
 export function createLogger(level?: Level | "silent"): Log {
-  const { stdout, env } = process;
+  return loggerAt(level ?? levelOfEnvironment());
+}
+
+/** The same, for an app that may never write a line, and then never loads pino. */
+export function lateLogger(): Logger & { fatal: Logger["error"] } {
+  const wanted = levelOfEnvironment();
+  let made: Pino | undefined;
+  const method = (level: Level | "fatal") => (fields: object, message: string) => {
+    made ??= loggerAt(wanted);
+    made[level](fields, message);
+  };
+  return {
+    debug: method("debug"),
+    info: method("info"),
+    warn: method("warn"),
+    error: method("error"),
+    fatal: method("fatal"),
+  };
+}
+
+function levelOfEnvironment(): string {
+  return process.env.LOG_LEVEL?.toLowerCase() ?? "";
+}
+
+function loggerAt(wanted: string): Pino {
+  const { stdout } = process;
   let pending = "";
   const flush = (): void => {
     // A reader that has gone away, as after `| head`, must not end the process.
@@ -60,6 +86,6 @@ export function createLogger(level?: Level | "silent"): Log {
     pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
     if (!line.startsWith('{"level":30')) flush();
   };
-  const wanted = level ?? env.LOG_LEVEL?.toLowerCase() ?? "";
+  const { pino } = late.pino();
   return pino({ level: wanted === "silent" || Object.hasOwn(pino.levels.values, wanted) ? wanted : "info" }, { write });
 }

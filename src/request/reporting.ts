@@ -1,6 +1,6 @@
 import type { ReportOptions } from "../define/options.js";
 import { type Format, problemDetails } from "../errors/format.js";
-import { createLogger } from "../report/console.js";
+import { lateLogger } from "../report/console.js";
 import { type Logger, silent } from "../report/logger.js";
 import { withFieldsFirst } from "../report/winston.js";
 import type { Row } from "../table/row.js";
@@ -29,7 +29,7 @@ export function reportingFor({ logBody, redact }: Row, reporting: Reporting, opt
 }
 
 export function resolveReporting(options: ReportOptions & { readonly forwardErrors?: boolean }): Reporting {
-  const { logger = createLogger(), logBody } = options;
+  const { logger = lateLogger(), logBody } = options;
   const redact = typeof logBody === "object" ? logBody.redact : [];
   return {
     format: options.format ?? problemDetails,

@@ -1,6 +1,6 @@
 // What a schema takes, as far as its definition shows.
 import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.js";
-import { childrenOf, defOf, isContainer, nodeOf, nodesOf, perSchema } from "./nodes.js";
+import { childrenOf, defOf, isContainer, isLeaf, nodeOf, nodesOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** The schemas that a value meets before any container takes it apart. With `decoded`, a codec is what it decodes to. */
@@ -20,8 +20,12 @@ function innermost(schema: Schema, decoded: boolean): Node[] {
   return [...layersOf(schema, decoded)].filter((layer) => isContainer(layer) || childrenOf(layer).length === 0);
 }
 
+const openedUp = perSchema((schema) => innermost(schema, false));
+
 /** The schemas that may meet an input first: wrappers are opened, and unions and intersections spread. */
-export const alternativesOf: (schema: Schema) => readonly Node[] = perSchema((schema) => innermost(schema, false));
+export function alternativesOf(schema: Schema): readonly Node[] {
+  return isLeaf(schema) || isContainer(schema) ? [nodeOf(schema)] : openedUp(schema);
+}
 
 /** The same for a value as a handler has it: a codec counts as what it decodes to. */
 export const decodedAlternativesOf: (schema: Schema) => readonly Node[] = perSchema((schema) =>
@@ -182,8 +186,8 @@ export const typesIn: (schema: Schema) => ReadonlySet<string> = perSchema(
 const NOT_ON_THE_WIRE = ["map", "set", "symbol", "function", "promise", "nan"];
 
 /** The type of the first schema on the wire's side that neither JSON nor text can carry. */
-export const unsendableIn: (schema: Schema) => string | undefined = perSchema((schema) => {
-  if (!NOT_ON_THE_WIRE.some((type) => typesIn(schema).has(type))) return undefined;
+export function unsendableIn(schema: Schema): string | undefined {
+  if (!nodesOf(schema).some((node) => NOT_ON_THE_WIRE.includes(defOf(node).type))) return undefined;
   const reached = new Set<Schema>([schema]);
   for (const node of reached) {
     const def = defOf(node);
@@ -191,7 +195,7 @@ export const unsendableIn: (schema: Schema) => string | undefined = perSchema((s
     for (const child of def.type === "pipe" ? [def.in] : childrenOf(node)) reached.add(child);
   }
   return undefined;
-});
+}
 
 /** The dotted paths of the fields that get a default when the input leaves them out. */
 export function defaultedFields(schema: Schema, within: readonly Schema[] = []): string[] {

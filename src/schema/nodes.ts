@@ -54,24 +54,34 @@ function slotsOf(schema: Schema): [Slot, Node | Node[] | Bag<Node>][] {
   return held.map((slot) => [slot, fields[slot] as Node]);
 }
 
+/** Whether a schema has no children. Most have none, and start-up asks about thousands. */
+export function isLeaf(schema: Schema): boolean {
+  const def = defOf(schema);
+  return !(def.type in SLOTS || def.type === "lazy" || "innerType" in def);
+}
+
 export function childrenOf(schema: Schema): Node[] {
+  const def = defOf(schema);
+  if (def.type === "object" && !def.catchall) return Object.values(def.shape);
+  if ("innerType" in def) return [def.innerType];
+  if (isLeaf(schema)) return [];
   return slotsOf(schema).flatMap(([, held]) => (isSchema(held) ? [nodeOf(held)] : Object.values(held)));
 }
 
 const DEEPEST_SCHEMA = 500;
 
-/** Every schema within a schema, itself included, each once. */
-export function nodesOf(schema: Schema): Node[] {
-  const seen = new Set<Node>();
-  const visit = (node: Node, depth: number): void => {
-    if (seen.has(node)) return;
-    if (depth > DEEPEST_SCHEMA) throw new RangeError("it builds a new copy of itself at every level");
-    seen.add(node);
-    for (const child of childrenOf(node)) visit(child, depth + 1);
-  };
-  visit(nodeOf(schema), 0);
-  return [...seen];
+function gatherNodes(node: Node, seen: Set<Node>, depth: number): Set<Node> {
+  if (seen.has(node)) return seen;
+  if (depth > DEEPEST_SCHEMA) throw new RangeError("it builds a new copy of itself at every level");
+  seen.add(node);
+  if (!isLeaf(node)) for (const child of childrenOf(node)) gatherNodes(child, seen, depth + 1);
+  return seen;
 }
+
+/** Every schema within a schema, itself included, each once. */
+export const nodesOf: (schema: Schema) => readonly Node[] = perSchema((schema) => [
+  ...gatherNodes(nodeOf(schema), new Set(), 0),
+]);
 
 /** A copy of a schema with some fields of its definition changed. Getters, such as a default's, stay getters. */
 export function withDef(schema: Schema, changes: Bag): Node {
@@ -112,7 +122,11 @@ export function anything(checks: Def["checks"] = [], error?: Def["error"]): Node
 export function perSchema<T>(compute: (schema: Schema) => T): (schema: Schema) => T {
   const answers = new WeakMap<Schema, T>();
   return (schema) => {
-    if (!answers.has(schema)) answers.set(schema, compute(schema));
-    return answers.get(schema) as T;
+    let answer = answers.get(schema);
+    if (answer === undefined && !answers.has(schema)) {
+      answer = compute(schema);
+      answers.set(schema, answer);
+    }
+    return answer as T;
   };
 }

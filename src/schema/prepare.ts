@@ -1,6 +1,6 @@
 // Makes of a user's schema the one that parses under a reading. A part that needs nothing is used as it is. The
 // conversions live inside the schema, so a union tries each alternative with its own reading, and user code runs once.
-import { bounded, measuringSafely } from "./bound.js";
+import { bounded, measuringSafely, REPEATED } from "./bound.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { mergingEncoded } from "./encoded.js";
 import { alternativesOf, coerces, isRecursive } from "./inspect.js";
@@ -26,10 +26,11 @@ function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
   const apart = checksApart(node, reading, sharesKeys);
   if (apart) return apart;
   const def = defOf(node);
-  // Within a part that was compiled, this schema runs only after a refusal, and compiled code would only repeat that.
-  const prepareChild = compilableAs(node, reading) ? interpreted : quickest;
+  // A part that was compiled runs here only after a refusal, which compiled code would only repeat. But most of a
+  // collection's items are right.
+  const wasRefused = compilableAs(node, reading) !== undefined;
   const child = (one: Node, slot: Slot): Node =>
-    prepareChild(
+    (wasRefused && !REPEATED.includes(slot) ? interpreted : quickest)(
       one,
       reading.within(node, slot, one),
       def.type === "intersection" || (sharesKeys && !isContainer(node)),

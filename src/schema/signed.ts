@@ -1,4 +1,4 @@
-import { defOf, nodesOf, perSchema, withDef } from "./nodes.js";
+import { defOf, nodesOf, withDef } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** It is kept in the definition, which zod copies when a schema is refined or described. */
@@ -18,4 +18,6 @@ export function isMarkedSigned(schema: Schema): boolean {
 }
 
 /** Whether any part of a schema demands a signature. */
-export const isSigned: (schema: Schema) => boolean = perSchema((schema) => nodesOf(schema).some(isMarkedSigned));
+export function isSigned(schema: Schema): boolean {
+  return nodesOf(schema).some(isMarkedSigned);
+}

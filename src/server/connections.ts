@@ -1,7 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { performance } from "node:perf_hooks";
-import { Server as TlsServer } from "node:tls";
 import { ACTIVITY, Activity } from "../util/activity.js";
 import { ignore } from "../util/awaitable.js";
 import { nextTurn, repeat, within } from "../util/timers.js";
@@ -29,14 +28,14 @@ export class Connections {
   /** Those that speak HTTP. Under TLS they wrap the others, once the handshake is done. */
   readonly #http = new Set<Tracked>();
 
-  constructor(server: Server) {
+  constructor(server: Server, isSecure: boolean) {
     this.#server = Object.assign(server, { [ACTIVITY]: this.#activity });
     const keepIn = (set: Set<Socket>) => (socket: Socket) => {
       set.add(socket);
       socket.on("close", () => set.delete(socket));
     };
     server.on("connection", keepIn(this.#all));
-    server.on(server instanceof TlsServer ? "secureConnection" : "connection", keepIn(this.#http));
+    server.on(isSecure ? "secureConnection" : "connection", keepIn(this.#http));
   }
 
   note(req: IncomingMessage, res: ServerResponse): void {

@@ -1,7 +1,5 @@
 import { createServer, type Server } from "node:http";
-import { createServer as createTlsServer } from "node:https";
-import cors from "cors";
-import express, { type Express, type Request, type Response } from "express";
+import express, { type Request, type Response } from "express";
 import { dispatcher } from "../compile/dispatch.js";
 import { fallbackFor } from "../compile/fallback.js";
 import type { Guards } from "../define/chain.js";
@@ -12,11 +10,13 @@ import { describeError } from "../report/redact.js";
 import { resolveReporting } from "../request/reporting.js";
 import { beginRequest } from "../request/state.js";
 import { buildTable } from "../table/table.js";
+import { late } from "../util/late.cjs";
 import { banner } from "./banner.js";
 import { Connections } from "./connections.js";
+import { allowOrigins } from "./cors.js";
 import { classesFor, mountRoutes } from "./direct.js";
 import { listen } from "./listen.js";
-import { type CorsOptions, type RunningServer, SERVER_OPTIONS, type ServerOptions } from "./options.js";
+import { type RunningServer, SERVER_OPTIONS, type ServerOptions } from "./options.js";
 import { flushLogs, watchProcess } from "./signals.js";
 import { loadTls } from "./tls.js";
 
@@ -25,14 +25,6 @@ export type ServeOptions = CompileOptions & ServerOptions;
 
 /** Longer than the minute for which load balancers keep a connection. One that we closed first could give a 502. */
 const KEEP_ALIVE_MS = 72_000;
-
-/** CORS goes in front of everything, an adopted app's own routes included. */
-function allowOrigins(app: Express, given: true | CorsOptions): void {
-  const options = given === true ? {} : given;
-  const exposedHeaders = ["X-Request-Id", "Content-Disposition", "Reply-Type", options.exposedHeaders ?? []].flat();
-  app.use(cors({ ...(options as cors.CorsOptions), exposedHeaders }));
-  app.router.stack.unshift(...app.router.stack.splice(-1));
-}
 
 /** Gives `close`, and ties it to the process unless the options say otherwise. */
 function closer(connections: Connections, { shutdown, hooks }: ServeOptions, logger: Logger): RunningServer["close"] {
@@ -81,8 +73,8 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
 
   const ownLayers = [...(options.app?.router.stack ?? [])];
   const settings = { keepAliveTimeout: KEEP_ALIVE_MS, ...tls, ...classesFor(app) };
-  const server: Server = tls ? createTlsServer(settings) : createServer(settings);
-  const connections = new Connections(server);
+  const server: Server = tls ? late.https().createServer(settings) : createServer(settings);
+  const connections = new Connections(server, Boolean(tls));
   if (options.cors) allowOrigins(app, options.cors);
   await hooks.onApp?.(app);
   for (const middleware of before) app.use(middleware);

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import type { ServerOptions as TlsOptions } from "node:https";
 import { resolve } from "node:path";
-import { createSecureContext } from "node:tls";
 import { type DefinitionError, definitionError } from "../table/problems.js";
+import { late } from "../util/late.cjs";
 
 function unusable(found: string, fix: string, cause?: unknown): DefinitionError {
   return definitionError({ code: "unusable_certificate", where: "options", found, fix }, cause);
@@ -33,7 +33,7 @@ export async function loadTls(given: TlsOptions): Promise<TlsOptions> {
     ca: await load(given.ca, "ca"),
   };
   try {
-    createSecureContext(tls);
+    late.tls().createSecureContext(tls);
   } catch (error) {
     const fix = 'Check that both are PEM, that they belong together, and that an encrypted key has its "passphrase".';
     throw unusable(`The key and the certificate cannot be used: ${(error as Error).message}.`, fix, error);
