@@ -6,13 +6,18 @@ import { number, printTable, SPREAD, times, verdict, withSpread } from "../suppo
 import { scratchFolder } from "../support/scratch.js";
 import { shuffled, summarize } from "../support/statistics.js";
 import { compileProject } from "./compiler.js";
+import { openEditor } from "./completion.js";
 import { writeProject } from "./project.js";
 import * as hono from "./stacks/hono.js";
 import * as orpc from "./stacks/orpc.js";
+import * as plain from "./stacks/plain.js";
 import * as routeform from "./stacks/routeform.js";
 import * as tsRest from "./stacks/ts-rest.js";
 
 const PROJECTS = {
+  plain: { title: "routeform, plain routes", stack: plain.routeform },
+  apart: { title: "routeform, plain routes as constants", stack: plain.routeformApart },
+  "orpc-plain": { title: "oRPC, plain routes", stack: plain.orpc },
   schemas: { title: "Schemas alone" },
   routeform: { title: "routeform", stack: routeform },
   orpc: { title: "oRPC", stack: orpc },
@@ -23,14 +28,18 @@ const PROJECTS = {
 };
 
 const TARGETS = [
+  { title: "routeform / oRPC, plain routes", of: "plain", to: "orpc-plain", most: 1.5 },
   { title: "routeform / oRPC", of: "routeform", to: "orpc", most: 1.5 },
   { title: "Linear: twice the routes and calls", of: "doubled", to: "routeform", most: 2.1 },
 ];
+
+const WARM_UP_EDITS = 10;
 
 const flags = startCommand({
   projects: { help: "Projects to compile", among: Object.keys(PROJECTS) },
   routes: { help: "Routes, in routers of 20, with a client call for every fifth", value: 500 },
   rounds: { help: "Compilations of each project", value: 3 },
+  edits: { help: "Edits to time a completion after, in the plain projects", value: 41 },
   keep: { help: "Generate the projects in this new folder, and leave them there" },
 });
 printMachine(["typescript", ...flags.projects.flatMap((id) => PROJECTS[id].stack?.packages ?? [])]);
@@ -70,4 +79,21 @@ printTable({
     const ratio = count(of) / count(to);
     return [title, times(ratio), times(most), verdict(ratio <= most)];
   }),
+});
+
+const editors = projects
+  .filter(({ id }) => PROJECTS[id].stack?.hasOwnSchemas)
+  .map(({ id, title }) => ({ title, complete: openEditor(join(parent, id)), waits: [] }));
+progress("timing completions");
+for (let edit = -WARM_UP_EDITS; edit < flags.edits; edit++) {
+  for (const { complete, waits } of shuffled(editors)) {
+    const wait = complete();
+    if (edit >= 0) waits.push(wait);
+  }
+}
+printTable({
+  title: "A completion in a handler after an edit, in ms",
+  note: `TypeScript's language service. Medians of ${flags.edits} edits, after ${WARM_UP_EDITS} untimed ones. ${SPREAD}`,
+  head: ["Project", "Wait"],
+  rows: editors.map(({ title, waits }) => [title, withSpread(summarize(waits))]),
 });

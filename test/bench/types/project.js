@@ -41,7 +41,7 @@ export function writeProject(folder, stack, size) {
   const files = {
     "package.json": JSON.stringify({ type: "module" }),
     "tsconfig.json": JSON.stringify({ compilerOptions, include: ["*.ts"] }),
-    ...schemaFiles(api),
+    ...(!stack?.hasOwnSchemas && schemaFiles(api)),
     ...(stack && stackFiles(stack.write, api)),
   };
   install(folder, stack?.packages ?? []);
