@@ -39,7 +39,8 @@ export function reconnect(options: ReconnectOptions = {}): Interceptor {
       for (let failures = 0, asked = 0; ; failures++) {
         // A `retry` of 0 would never double.
         const wait = backOff(failures, Math.max(serversDelay ?? delay, failures && 100), maxDelay);
-        await pause(Math.max(wait, asked, serversDelay ?? 0), signal);
+        // After a restart every client has been told the same time, so that gets jitter too.
+        await pause(Math.max(wait, Math.max(asked, serversDelay ?? 0) * (1 + Math.random() / 4)), signal);
         if (signal?.aborted) return undefined;
         const result = await next({ ...call, headers });
         if (signal?.aborted || result.status === 204) return undefined;
