@@ -58,29 +58,29 @@ export interface Paging<Data, Name, Param> {
 }
 
 /** TanStack Query takes `undefined` for a mistake. */
-type Cached<Data> = Data extends undefined ? null : Data;
+export type Cached<Data> = Data extends undefined ? null : Data;
 
-type Thrown<E> = E extends unknown ? E & CallError : never;
+export type Thrown<E> = E extends unknown ? E & CallError : never;
 
-type PathOf<Api, M, Path> = [Path] extends [Paths<Api, M>] ? Path : Paths<Api, M>;
-type In<Api, App, M extends string, Path extends string> = InputOf<Find<Api, M, Path>, Path, App>;
-type Out<Api, App, M extends string, Path extends string, Given = unknown> = DataOf<
+export type PathOf<Api, M, Path> = [Path] extends [Paths<Api, M>] ? Path : Paths<Api, M>;
+export type In<Api, App, M extends string, Path extends string> = InputOf<Find<Api, M, Path>, Path, App>;
+export type Out<Api, App, M extends string, Path extends string, Given = unknown> = DataOf<
   SuccessAt<Find<Api, M, Path>, M, App, Given>
 >;
-type Failed<Api, App, M extends string, Path extends string, Given = unknown> = Thrown<
+export type Failed<Api, App, M extends string, Path extends string, Given = unknown> = Thrown<
   ErrorAt<Find<Api, M, Path>, App, Given>
 >;
 
-type QueryOf<Input> = Input extends { readonly query?: infer Query } ? NonNullable<Query> : never;
-type ParamOf<Input, Name> = NonNullable<QueryOf<Input>[Name & keyof QueryOf<Input>]>;
+export type QueryOf<Input> = Input extends { readonly query?: infer Query } ? NonNullable<Query> : never;
+export type ParamOf<Input, Name> = NonNullable<QueryOf<Input>[Name & keyof QueryOf<Input>]>;
 
 /** Any part of an input, down to single fields. */
-type Some<Input> = {
+export type Some<Input> = {
   readonly [Part in keyof Input & ("params" | "query" | "headers" | "body")]?: Partial<Input[Part]>;
 };
 
 // biome-ignore lint/suspicious/noConfusingVoidType: only `void` lets `mutate()` go without an argument.
-type Variables<Input> = object extends Input ? Input | void : Input;
+export type Variables<Input> = object extends Input ? Input | void : Input;
 
 /** Options and keys for TanStack Query. A failure is thrown as a `CallError`, with its `code` and its types. */
 export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options>> {
