@@ -1,6 +1,5 @@
 // The fields that a route and a contract share. Browsers' code imports this.
 import type { Schema, SomeSchema } from "../schema/types.js";
-import type { InferOnly } from "../util/types.js";
 import type { Content } from "./content.js";
 import type { CheckParams } from "./place.js";
 import type { DetailedResponse, OpenApiFields } from "./response.js";
@@ -33,7 +32,10 @@ export type ResponseSoFar<Data> = [Data] extends [never]
 /** The compiler infers an object's `Keys` from this. */
 export type Having<Keys extends PropertyKey> = { readonly [K in Keys]?: unknown };
 
-/** The compiler works out a field's type only where that field is given, so the checks are written inside. */
+/**
+ * The compiler works out a field's type only where that field is given, so the checks are written inside.
+ * `M` is always a string. The other branch is there to infer from, as `InferOnly` is, at half the cost.
+ */
 export interface RouteFields<
   M,
   Path,
@@ -52,14 +54,14 @@ export interface RouteFields<
   /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. */
   readonly path: Path;
   /** Without it, the path's parameters are strings. It may also name those of its routers' prefixes. */
-  readonly params?: CheckParams<Path, Params>["type"] | InferOnly<M, Params>;
+  readonly params?: M extends string ? CheckParams<Path, Params>["type"] : CheckParams<Path, Params>["type"] | Params;
   readonly query?: Query;
   /** Names match in any case. */
   readonly headers?: Headers;
   readonly cookies?: Cookies;
   readonly body?: M extends "GET" | "HEAD" ? "A GET or HEAD request has no body: use 'query'" : Body;
   /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers, as }`. */
-  readonly response?: Spec | InferOnly<M, { readonly body: Data }>;
+  readonly response?: M extends string ? Spec : Spec | { readonly body: Data };
   /** The status of a success. Default 200, or 204 without data. */
   readonly status?: Status;
   /** Several successes by status, in place of `response` and `status`. */

@@ -1,5 +1,6 @@
 // Says in one sentence why a success does not fit a response. The compiler's own account runs to thousands of characters.
 import type { Atom } from "../schema/types.js";
+import type { Lines } from "./events.js";
 import type { AnySuccess } from "./response.js";
 
 type NameOf<T> = T extends string
@@ -119,12 +120,18 @@ type StatusMistake<Status, Declared> = Status extends number
   ? `Type '${Status}' is not assignable to the declared status, ${Listed<`${Declared & number}`>}`
   : `Say which status this is, ${Listed<`${Declared & number}`>}: reply.json(data, { status })`;
 
+type OfLine<Sentence> = Sentence extends `${infer Head}the response${infer Tail}` ? `${Head}a line${Tail}` : never;
+
 /** `Wanted` has the kind and the status of `Given`. */
 type ContentMistake<Given extends AnySuccess, Wanted> = Wanted extends AnySuccess
   ? ReplyField<Given, "headers", undefined> extends ReplyField<Wanted, "headers", unknown>
     ? ReplyField<Given, "kind", "json"> extends "json"
       ? Mismatch<Given["data"], Wanted["data"]>
-      : never
+      : [Given["data"], Wanted["data"]] extends [Lines<infer Line>, Lines<infer Item>]
+        ? ReplyField<Given, "kind", "json"> extends "lines"
+          ? OfLine<Mismatch<Line, Item>>
+          : never
+        : never
     : `This response takes a reply with these headers, in their declared types: ${Listed<keyof NonNullable<ReplyField<Wanted, "headers", unknown>>>}`
   : never;
 

@@ -9,7 +9,9 @@ describe.each([
   test("infers exact types, and rejects each mistake on its own line with a short message", async () => {
     const { stdout } = await launch([`node_modules/${compiler}/bin/tsc`, "-p", "test/types", "--pretty", "false"])
       .exited;
-    const files = ["mistakes", "client-mistakes", "abstraction-mistakes"].map((name) => `test/types/${name}.ts`);
+    const files = ["mistakes", "client-mistakes", "abstraction-mistakes", "application-mistakes"].map(
+      (name) => `test/types/${name}.ts`,
+    );
     expectOnlyMarkedErrors(stdout, root, files);
   });
 });
