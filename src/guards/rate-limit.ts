@@ -38,11 +38,11 @@ function waitIn(rejection: unknown): number | undefined {
  * @example authed.use(rateLimit(new RateLimiterMemory({ points: 100, duration: 60 }), { key: ({ ctx }) => ctx.me.id }))
  */
 export function rateLimit<Ctx>(
-  limiter: Limiter | ((input: GuardInput<Ctx>) => Limiter),
+  limiter: Limiter | ((input: GuardInput<Ctx>) => Awaitable<Limiter>),
   options?: RateLimitOptions<Ctx>,
 ): Guard<Ctx, unknown, ErrorWith<"too_many_requests", undefined, { "Retry-After": number }>>;
 export function rateLimit(
-  limiter: Limiter | ((input: GuardInput<unknown>) => Limiter),
+  limiter: Limiter | ((input: GuardInput<unknown>) => Awaitable<Limiter>),
   { key = ({ req }) => addressKey(req.ip), message, name = "rateLimit", ...others }: RateLimitOptions<unknown> = {},
 ): AnyGuard {
   if (typeof limiter !== "function" && typeof limiter?.consume !== "function") {
@@ -61,8 +61,9 @@ export function rateLimit(
       if (!["string", "number", "bigint"].includes(typeof counted)) {
         throw new TypeError(`The key of "${name}" is ${describe(counted)}, not a string or a number`);
       }
+      const chosen = typeof limiter === "function" ? await limiter(input) : limiter;
       try {
-        await (typeof limiter === "function" ? limiter(input) : limiter).consume(String(counted));
+        await chosen.consume(String(counted));
         return true;
       } catch (rejection) {
         const wait = waitIn(rejection);

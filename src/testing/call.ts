@@ -42,7 +42,9 @@ type WithGuards<Body, Declared> = [Extract<Declared, ReadsBody<unknown>>] extend
 
 type ProvidersAnswers<Declared> = Declared extends AlsoAnswers<infer Output> ? Output : never;
 
-type CallInput<R> = Pick<CallOptions, "rawBody" | "app" | "logger"> &
+type CallInput<R> = "run" extends keyof R ? GuardCallInput<R> : RouteCallInput<R>;
+
+type RouteCallInput<R> = Pick<CallOptions, "rawBody" | "app" | "logger"> &
   Needed<"context", NeedsOf<R>> &
   (InputOf<R> extends { params: infer P; query: infer Q; headers: infer H; cookies: infer C; body: infer B }
     ? Extensible<"params", P, Bag> &
@@ -77,15 +79,15 @@ type CallError<R> =
   | ApiError<"internal_server_error", undefined>;
 
 /** What `call` gives. */
-export type CallResult<R> = Succeeded<OutputOf<R> | ProvidersAnswers<DeclaredBy<R>>> | (Failure<CallError<R>> & Sent);
+export type CallResult<R> = "run" extends keyof R
+  ? GuardResult<R>
+  : Succeeded<OutputOf<R> | ProvidersAnswers<DeclaredBy<R>>> | (Failure<CallError<R>> & Sent);
 
 /** What `call` gives for a guard: its additions, or the answer that a provider gave instead. */
 type GuardResult<G> =
   | (Success<AddsOf<G>> & Sent & { readonly status: 204 })
   | Succeeded<ProvidersAnswers<DeclaredBy<G>>>
   | (Failure<CallError<G>> & Sent);
-
-type Arguments<Input> = object extends Input ? [input?: Input] : [input: Input];
 
 async function runGuard(guard: AnyGuard, given: GuardCallInput<unknown>): Promise<unknown> {
   const { method = "POST", meta = {} } = given;
@@ -105,16 +107,11 @@ async function runGuard(guard: AnyGuard, given: GuardCallInput<unknown>): Promis
 }
 
 /**
- * Runs one guard or provider with no socket, and gives its additions as a typed Result.
- * @example const result = await call(login, { headers: { Authorization: "Bearer a" }, context: { users } });
- */
-export function call<G extends AnyGuard>(guard: G, ...input: Arguments<GuardCallInput<G>>): Promise<GuardResult<G>>;
-/**
  * Runs a route's guards, validation and handler with no socket, and gives its typed Result. Its routers' guards and any
- * Express middleware do not run: `testClient` is for those.
+ * Express middleware do not run: `testClient` is for those. Given a guard, it runs that and gives its additions.
  * @example const result = await call(getUser, { params: { id: 7 }, context: { users }, replace: [[login, { me }]] });
  */
-export function call<R extends AnyRoute, const G extends readonly (AnyGuard | string)[] = []>(
+export function call<R extends AnyRoute | AnyGuard, const G extends readonly (AnyGuard | string)[] = []>(
   route: R,
   ...input: object extends CallInput<R>
     ? [input?: CallInput<R> & { readonly replace?: Replacements<G> }]

@@ -1,7 +1,22 @@
 // A throw or a rejection from every function that a user supplies. Vitest fails the run on any unhandled error.
 import { createReadStream } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { bearer, Conflict, content, defineError, fail, guard, mapError, ok, provider, reply } from "routeform";
+import {
+  anyOf,
+  bearer,
+  Conflict,
+  content,
+  defineError,
+  fail,
+  guard,
+  mapError,
+  ok,
+  provider,
+  rateLimit,
+  reply,
+  requireScopes,
+  scope,
+} from "routeform";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { get, start, throwing } from "../support/app.js";
@@ -20,6 +35,41 @@ const PLACES = {
   verifier: (bad) => [{ guards: [bearer(bad)] }],
   "provider, before next": (bad) => [{ guards: [provider({ run: bad })] }],
   "provider, after next": (bad) => [{ guards: [provider({ run: (_input, next) => next().then(bad) })] }],
+  "provider, after its answer": (bad) => [
+    { guards: [provider({ run: (_input, next) => next.answer(ok("SECRET")).then(bad) })] },
+  ],
+  "refinement of a provider's answer": (bad) => [
+    { response: z.string().refine(bad), guards: [provider({ run: (_input, next) => next.answer(ok("SECRET")) })] },
+  ],
+  "codec of a stored answer": (bad) => [
+    {
+      response: codec(bad, String),
+      guards: [provider({ run: (_input, next) => next.answer({ kind: "json", status: 200, data: "SECRET" }) })],
+    },
+  ],
+  "refinement of a guard's body": (bad) => [{ guards: [guard({ body: z.unknown().refine(bad), run: () => true })] }],
+  "first of anyOf": (bad) => [{ guards: [anyOf(bearer(bad), guard({ run: () => true }))] }],
+  "last of anyOf": (bad) => [{ guards: [anyOf(guard({ run: () => false }), bearer(bad))] }],
+  "granted scopes": (bad) => [{ guards: [requireScopes(["a"], bad)] }],
+  "rate limit's key": (bad) => [{ guards: [rateLimit({ consume: async () => {} }, { key: bad })] }],
+  "rate limit's store": (bad) => [{ guards: [rateLimit({ consume: bad })] }],
+  "rate limit's choice of limiter": (bad) => [{ guards: [rateLimit(bad)] }],
+  after: (bad) => [{ handler: ({ after }) => after(bad) ?? ok(1) }, {}, 200],
+  representation: (bad) => [{ response: { body: z.string(), as: { "text/csv": bad } } }],
+  "source of lines": (bad) => [
+    { handler: () => reply.lines({ [Symbol.asyncIterator]: () => ({ next: bad, return: bad }) }) },
+  ],
+  "refinement of a line": (bad) => [
+    { response: content.lines(z.string().refine(bad)), handler: () => reply.lines(["SECRET"]) },
+  ],
+  "refinement of an error's header": (bad) => [
+    {
+      handler: () =>
+        fail(
+          defineError({ code: "x", status: 409, headers: z.object({ A: z.int().refine(bad) }) })({ headers: { A: 1 } }),
+        ),
+    },
+  ],
   "before middleware": (bad) => [{ before: [bad] }],
   middleware: (bad) => [{ middleware: [bad] }],
   "middleware, after next": (bad) => [{ middleware: [(_req, _res, next) => next() ?? bad()] }, {}, 200],
@@ -77,7 +127,7 @@ describe.each(Object.entries(WAYS))("when it %s", (_way, bad) => {
       const [fields, options, status = 500] = arrange(bad);
       const { port } = await start([get("/", fields), get("/alive", { handler: () => ok() })], options);
       const { socket, until, statuses, received } = await dial(port);
-      socket.write(head("GET /?q=1&late=1", { Authorization: "Bearer a" }) + head("GET /alive"));
+      socket.write(head("GET /?q=1&late=1", { Authorization: "Bearer a", Accept: "text/csv" }) + head("GET /alive"));
       await until(/HTTP\/1.1 204/);
       await sleep(10);
       const isSyncOnly = place === "parseQuery" && bad === WAYS.rejects;
@@ -86,6 +136,23 @@ describe.each(Object.entries(WAYS))("when it %s", (_way, bad) => {
       if (place !== "parseQuery") expect(received()).not.toContain("SECRET");
     },
   );
+});
+
+test.each([
+  ...Object.entries(WAYS).map(([way, bad]) => [way, guard({ run: bad }), 500]),
+  ["passes too late", guard({ run: () => sleep(40, true) }), 503],
+  ["grants its scopes too late", requireScopes(["a"], () => sleep(40, "a")), 503],
+])("nothing in a scope's router runs when its guard %s", async (_way, first, status) => {
+  let ran = 0;
+  const open = (path) => get(path, { guards: [], handler: () => ok(ran++) });
+  const { http } = await start(
+    scope()
+      .use(first)
+      .router({ timeout: 20, routes: [open("/"), { routes: [open("/deep")] }] }),
+  );
+  for (const path of ["/", "/deep"]) await http.get(path).expect(status);
+  await sleep(50);
+  expect(ran).toBe(0);
 });
 
 describe("data that cannot be serialised is a logged 500", () => {

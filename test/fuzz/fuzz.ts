@@ -1,7 +1,8 @@
 // Sends generated requests to a real server over loopback, and reports any 5xx, hang or bypassed guard.
 import { connect } from "node:net";
-import { basic, bearer, guard, ok, reply, router, serve } from "routeform";
+import { basic, bearer, guard, ok, reply, router, scope, serve } from "routeform";
 import { z } from "zod";
+import { guardedRoutes } from "./guards.js";
 import { generators, randomFrom } from "./inputs.js";
 
 const Tree = z.object({
@@ -31,14 +32,15 @@ function apiFor(report) {
   const at = (method, path, more) => ({ method, path, handler: () => ok(), ...more });
   const handler = ({ req }) => ok(report(`a guarded handler ran for ${req.method} ${req.originalUrl}`));
   const guarded = ["/", "/users/:id", "/:name.:ext", "/files{/*rest}"].map((path) => at("GET", path, { handler }));
+  const closed = guard({ run: () => false });
   const credentials = [bearer(() => true, { optional: true }), basic(() => true, { optional: true })];
   return router({
     routes: [
-      router({
-        prefix: "/admin",
-        guards: [guard({ run: () => false })],
-        routes: [...guarded, at("ALL", "/*rest", { handler })],
-      }),
+      router({ prefix: "/admin", guards: [closed], routes: guarded }),
+      scope()
+        .use(closed)
+        .router({ prefix: "/admin", routes: [at("ALL", "/*rest", { handler })] }),
+      ...guardedRoutes(report),
       at("GET", "/open/:a{-:b}{/*rest}"),
       at("GET", "/query", { query: Values }),
       at("GET", "/headers", { headers: Values, cookies: Values.loose(), guards: credentials }),
@@ -93,6 +95,7 @@ export async function fuzz(count: number, seed: number) {
     host: "127.0.0.1",
     logger: false,
     onError,
+    hooks: { onApp: (app) => app.set("trust proxy", "loopback") },
     shutdown: { signals: false },
   });
   const makers = Object.entries(generators(randomFrom(seed)));

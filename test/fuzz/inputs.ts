@@ -1,4 +1,5 @@
 // Seeded generators of near-valid requests: pieces that the parsers know, put together at random, then damaged.
+import { guardGenerators } from "./guards.js";
 
 /** Mulberry32, a small generator whose sequence depends only on the seed. */
 export function randomFrom(seed: number) {
@@ -75,6 +76,7 @@ export function generators(random: (below: number) => number) {
   const post = (type, body) => ({ line: "POST /body", headers: `Content-Type: ${type}\r\n`, body });
 
   return {
+    ...guardGenerators({ pick, some, damaged, inHeader, json }),
     path: () => {
       const path = pick(["/", "/admin", "/admin/", "/open/"]) + some(5, () => pick(PATH)).join("");
       const method = pick(["GET", "GET", "POST", "OPTIONS", "DELETE"]);
