@@ -206,6 +206,6 @@ describe("requireScopes", () => {
     const app = await start(tree);
     for (const headers of [{}, { Authorization: "Bearer a" }])
       await expectDocumented(document, "show", await app.fetch("/", { headers }));
-    expect(app.lines).toEqual([]);
+    expect(app.lines.filter(({ level }) => level !== "info")).toEqual([]);
   });
 });

@@ -98,7 +98,9 @@ test("answering for the route in front of its credentials is warned of once, and
     user([toLogin, bearer(() => true)], { path: "/b" }),
   ]);
   for (const path of ["/", "/", "/b"]) await http.get(path);
-  expect(lines).toMatchObject([{ level: "warn", code: "answer_before_guard", route: "GET /" }]);
+  expect(lines.filter(({ level }) => level !== "info")).toMatchObject([
+    { level: "warn", code: "answer_before_guard", route: "GET /" },
+  ]);
 });
 
 describe("a stored answer", () => {

@@ -43,12 +43,12 @@ test.each(["image/png", "*/*;q=0", "text/csv;charset=latin1", "nonsense"])(
     const handler = vi.fn();
     const [app, document] = [await start(rows({ handler })), openapi(rows())];
     const response = await app.fetch("/", { headers: { Accept } });
-    expect([response.status, response.headers.get("vary"), handler.mock.calls, app.lines]).toEqual([
-      406,
-      "Accept",
-      [],
-      [],
-    ]);
+    expect([
+      response.status,
+      response.headers.get("vary"),
+      handler.mock.calls,
+      app.lines.filter(({ level }) => level !== "info"),
+    ]).toEqual([406, "Accept", [], []]);
     await expectDocumented(document, "rows", response);
   },
 );

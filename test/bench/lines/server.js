@@ -1,6 +1,7 @@
 // Serves generated lines, and tells its parent how much memory it holds.
-import { content, reply, route, serve } from "routeform";
+
 import { z } from "zod";
+import { content, reply, route, serve } from "../../../dist/index.js";
 
 const lines = route({
   method: "GET",
