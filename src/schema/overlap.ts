@@ -22,6 +22,7 @@ function overlaps(earlier: Node, later: Node, how: Comparison, open: readonly (r
     if (decided !== undefined) return decided;
     const [first, second] = [defOf(a), defOf(b)];
     if (first.type === "array" && second.type === "array") return inner(first.element, second.element);
+    if (first.type === "record" && second.type === "record") return inner(first.valueType, second.valueType);
     if (first.type !== "object" || second.type !== "object") return first.type === second.type;
     const isRefused = (key: string): boolean =>
       first.catchall !== undefined && !inner(memberAt(a, key) as Node, second.shape[key] as Node);

@@ -8,7 +8,7 @@ import { type Node, run, standIn } from "./internals.js";
 import { intersecting, merger } from "./intersect.js";
 import { anything, defOf, isContainer, type Slot, withDef } from "./nodes.js";
 import { behind, followedBy, type Reading } from "./reading.js";
-import { backReference } from "./recursion.js";
+import { backReference, shared } from "./recursion.js";
 import { callsUserCode, collecting, containChecks, isUserCheck } from "./user-code.js";
 
 /** A container's refinements, run after the rest of it, so that the rest can be compiled. */
@@ -45,6 +45,7 @@ function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
   if (def.checks?.some(isUserCheck)) own = withDef(own, { checks: containChecks(def.checks) });
   let prepared = measuringSafely(bounded(node, own, child, sharesKeys));
   if (convert) prepared = behind(convert, prepared);
+  if (isContainer(node) && isRecursive(node)) prepared = shared(prepared);
   return callsUserCode(node) || "defaultValue" in def ? collecting(prepared) : prepared;
 }
 

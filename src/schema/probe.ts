@@ -1,5 +1,4 @@
 // Tries each assumption of `internals.ts` on the zod that is installed.
-import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import {
   type Context,
@@ -120,7 +119,8 @@ const ASSUMPTIONS: Readonly<Record<string, () => [found: unknown, expected: unkn
 
 function holds(assumption: () => [unknown, unknown]): boolean {
   try {
-    return isDeepStrictEqual(...assumption());
+    const [found, expected] = assumption().map((value) => JSON.stringify(value, (_, part) => part ?? String(part)));
+    return found === expected;
   } catch {
     return false;
   }

@@ -1,6 +1,6 @@
 import * as core from "zod/v4/core";
 import { type Awaitable, andThen } from "../util/awaitable.js";
-import { type Context, type Node, opaqueStandIn, type Payload, run } from "./internals.js";
+import { type Context, type Node, opaqueStandIn, type Payload, type Run, run, standIn } from "./internals.js";
 
 /** A finished parse of one object, for each part that asks for it. */
 type Remembered = (payload: Payload) => Payload;
@@ -26,6 +26,26 @@ function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Remembe
   return results;
 }
 
+/** Parses each object once. `key` is what the results are kept under. */
+function onceEach(key: Node, target: () => Node): Run {
+  return (payload, context) => {
+    const { value } = payload;
+    if (typeof value !== "object" || value === null) return run(target(), payload, context);
+    const results = resultsOf(key, context);
+    const result = results.get(value) ?? andThen(run(target(), { value, issues: [] }, context), remember);
+    results.set(value, result);
+    return andThen(result, (handOver) => handOver(payload));
+  };
+}
+
+/** A container that the alternatives of a union may share. As under zod, its items' refinements then run once. */
+export function shared(container: Node): Node {
+  return standIn(
+    container,
+    onceEach(container, () => container),
+  );
+}
+
 /**
  * Stands where a schema refers back to itself, and parses each object once. The alternatives of a union all come this way,
  * which would otherwise double the work at each level. zod is kept from seeing the cycle, since its own memory does not
@@ -33,12 +53,5 @@ function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Remembe
  */
 export function backReference(target: () => Node): Node {
   const lazy = new core.$ZodLazy({ type: "lazy", getter: target });
-  return opaqueStandIn(lazy, (payload, context) => {
-    const { value } = payload;
-    if (typeof value !== "object" || value === null) return run(target(), payload, context);
-    const results = resultsOf(lazy, context);
-    const result = results.get(value) ?? andThen(run(target(), { value, issues: [] }, context), remember);
-    results.set(value, result);
-    return andThen(result, (handOver) => handOver(payload));
-  });
+  return opaqueStandIn(lazy, onceEach(lazy, target));
 }

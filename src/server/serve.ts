@@ -66,7 +66,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const { rows, warnings } = buildTable(tree, options, SERVER_OPTIONS);
   // Here `before` is for the whole app, so the routes do not run it a second time.
   const before = options.before?.flat() ?? [];
-  const table = { rows: rows.map((row) => ({ ...row, before: row.before.slice(before.length) })), warnings };
+  const table = { rows: rows.map((row) => Object.assign(row, { before: row.before.slice(before.length) })), warnings };
   const { hooks = {}, app = express().disable("x-powered-by") } = options;
   const reporting = resolveReporting({ ...options, accessLog: options.accessLog ?? true });
   const tls = options.https && (await loadTls(options.https));

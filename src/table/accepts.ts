@@ -2,7 +2,8 @@
 import { z } from "zod";
 import type { Accepted, BodyType } from "../define/settings.js";
 import { operation } from "../result/result.js";
-import { alternativesOf, needsFile, takes, typesIn } from "../schema/inspect.js";
+import { alternativesOf, needsFile, takes } from "../schema/inspect.js";
+import { holdsFile } from "../schema/ordinary.js";
 import type { Schema } from "../schema/types.js";
 
 export const MEDIA_TYPES: Readonly<Record<BodyType, string>> = {
@@ -32,7 +33,7 @@ export interface Media {
 
 function usualBodyTypes(body: Schema | undefined): BodyType[] {
   // A schema that cannot be looked into is reported by the checks.
-  if (!body || !operation(typesIn)(body).data?.has("file")) return ["json"];
+  if (!body || !operation(holdsFile)(body).data) return ["json"];
   const carrier = takes(body, "file") ? "bytes" : "multipart";
   // A client that has no file to send has no reason to use anything but JSON.
   const isOnlyFile = alternativesOf(body).every((node) => takes(node, "file"));
@@ -41,7 +42,7 @@ function usualBodyTypes(body: Schema | undefined): BodyType[] {
 
 /** Of the schemas that read one body, the one that decides how it may be sent. */
 export function leadingBody(bodies: readonly Schema[]): Schema | undefined {
-  return (bodies.length > 1 && bodies.find((body) => operation(typesIn)(body).data?.has("file"))) || bodies[0];
+  return (bodies.length > 1 && bodies.find((body) => operation(holdsFile)(body).data)) || bodies[0];
 }
 
 /** One schema to look into for what any of them takes. Nothing is parsed with it. */

@@ -1,4 +1,5 @@
 // The checks that need a route's place in the tree, or a look inside its schemas.
+import type { AnyGuard } from "../define/guard.js";
 import { LOCATIONS } from "../errors/refusals.js";
 import {
   alternativesOf,
@@ -7,9 +8,11 @@ import {
   isOpaque,
   isOptional,
   takes,
+  typeOf,
   typesIn,
   unsendableIn,
 } from "../schema/inspect.js";
+import { holdsFile, isOrdinary } from "../schema/ordinary.js";
 import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
 import { checkCarried, checkCarriedBody } from "./check-carried.js";
@@ -17,33 +20,42 @@ import type { PathParam } from "./path.js";
 import type { Report } from "./problems.js";
 import { guardName, type Row } from "./row.js";
 
-type Named = readonly [name: string, schema: Schema | undefined];
+interface Named {
+  readonly name: string;
+  readonly schema: Schema;
+}
 
 function inputsOf({ route, readers }: Row): Named[] {
-  return [
-    ...LOCATIONS.map((location): Named => [`"${location}"`, route[location]]),
-    ...readers.flatMap((guard) => LOCATIONS.map((at): Named => [`"${at}" of ${guardName(guard)}`, guard[at]])),
-  ];
+  const inputs: Named[] = [];
+  for (const reader of [route, ...readers]) {
+    for (const at of LOCATIONS) {
+      const schema = reader[at];
+      if (schema)
+        inputs.push({ name: reader === route ? `"${at}"` : `"${at}" of ${guardName(reader as AnyGuard)}`, schema });
+    }
+  }
+  return inputs;
 }
 
 function outputsOf({ responses, answers, errors }: Row): Named[] {
-  return [
-    ...[...responses, ...answers].flatMap(({ status, schema, item, headers, events = {} }): Named[] => [
-      [`the ${status} response`, schema ?? item],
-      [`the ${status} response's headers`, headers],
-      ...Object.entries(events).map(([name, data]): Named => [`the event "${name}"`, data]),
-    ]),
-    ...errors.flatMap(({ code, details, headers }): Named[] => [
-      [`the details of "${code}"`, details],
-      [`the "${code}" error's headers`, headers],
-    ]),
-  ];
+  const outputs: Named[] = [];
+  for (const { status, item, schema = item, headers, events } of responses.concat(answers)) {
+    if (schema) outputs.push({ name: `the ${status} response`, schema });
+    if (headers) outputs.push({ name: `the ${status} response's headers`, schema: headers });
+    for (const [name, data] of events ? Object.entries(events) : [])
+      outputs.push({ name: `the event "${name}"`, schema: data });
+  }
+  for (const { code, details, headers } of errors) {
+    if (details) outputs.push({ name: `the details of "${code}"`, schema: details });
+    if (headers) outputs.push({ name: `the "${code}" error's headers`, schema: headers });
+  }
+  return outputs;
 }
 
 /** Says whether the schema can be looked into. */
-function checkSchema([name, schema]: Named, report: Report): boolean {
+function checkSchema({ name, schema }: Named, report: Report): boolean {
   try {
-    const type = schema && unsendableIn(schema);
+    const type = unsendableIn(schema);
     if (!type) return true;
     const fix = "Use arrays and records, or a z.codec() between one and this type.";
     report("unsupported_schema", `The schema for ${name} holds z.${type}(), which has no form on the wire.`, fix);
@@ -103,7 +115,7 @@ function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, re
   }
   const carriesFiles = accepts.some(({ as }) => as === "multipart" || as === "bytes");
   if (accepts.length === 0) report("body_not_acceptable", '"accepts" is empty.', "Name at least one type.");
-  else if (bodies.some((one) => typesIn(one).has("file")) && !carriesFiles) {
+  else if (!carriesFiles && bodies.some(holdsFile)) {
     const found = `The body holds z.file(), which cannot arrive as ${accepts.map(({ as }) => as).join(" or ")}.`;
     report("body_not_acceptable", found, 'Add "multipart" to "accepts".');
   }
@@ -148,24 +160,26 @@ function checkColons({ parsed, route, readers, path }: Row, warn: Report): void 
 
 /** `own` holds the parameters of the route's own path, without its prefixes'. */
 export function checkRoute(row: Row, own: readonly PathParam[], report: Report, warn: Report): void {
-  const [inputs, outputs] = [inputsOf(row), outputsOf(row)];
-  if ([...inputs, ...outputs].filter((named) => !checkSchema(named, report)).length > 0) return;
-  for (const [name, schema] of [...inputs, ...outputs.filter(([name]) => name.endsWith("headers"))]) {
-    if (schema && !name.startsWith('"body"') && !fieldsOf(schema)) {
+  const inputs = inputsOf(row);
+  const outputs = outputsOf(row);
+  const notable = (named: Named): boolean => !isOrdinary(named.schema);
+  if (inputs.concat(outputs).filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return;
+  for (const { name, schema } of inputs.concat(outputs.filter(({ name }) => name.endsWith("headers")))) {
+    if (!name.startsWith('"body"') && typeOf(schema) !== "object" && !fieldsOf(schema)) {
       report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
     }
   }
-  for (const [name, schema] of outputs) {
-    if (schema && typesIn(schema).has("transform")) {
+  for (const { name, schema } of outputs.filter(notable)) {
+    if (typesIn(schema).has("transform")) {
       const found = `The schema for ${name} holds .transform() or z.preprocess(), which cannot run backwards.`;
       report("one_way_transform", found, "Use z.codec(), or shape the data in the handler.");
     }
-    const lost = schema ? shadowedFields(schema) : [];
+    const lost = shadowedFields(schema);
     if (lost.length > 0) {
       const found = `In ${name}, ${lost.join(", ")} may never be sent: an earlier member of a union fits the same data, and strips it.`;
       warn("shadowed_member", found, "Put the member with more fields first, or use z.discriminatedUnion().");
     }
-    if (schema && typesIn(schema).has("file")) {
+    if (typesIn(schema).has("file")) {
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
     }
   }
@@ -173,7 +187,7 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
   if (braced)
     warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
   checkColons(row, warn);
-  for (const [name, schema] of inputs) if (schema) checkCarried(name, schema, report, warn);
+  for (const { name, schema } of inputs.filter(notable)) checkCarried(name, schema, report, warn);
   checkCarriedBody(row, warn);
   checkParams(row, own, report);
   checkBody(row, report, warn);

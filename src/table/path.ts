@@ -22,7 +22,8 @@ function encodeUnsafe(text: string): string {
   return text.replace(/[^\x21-\x7e]+/g, encodeURIComponent);
 }
 
-function expand(tokens: readonly Token[]): Part[][] {
+function expand(tokens: readonly Token[]): (readonly Part[])[] {
+  if (tokens.every((token) => token.type !== "group")) return [tokens];
   return tokens.reduce<Part[][]>(
     (heads, token) => {
       const tails = token.type === "group" ? [...expand(token.tokens), []] : [[token]];
@@ -50,8 +51,12 @@ function express4Fix(path: string): string | undefined {
   return modern === path ? undefined : `Write ${modern}`;
 }
 
+/** Segments that are each a word or a parameter. Nothing can be wrong with those. */
+const ORDINARY = /^(?:\/(?:[\w.-]+|:[a-z_]\w*))*\/?$/i;
+
 /** Reports what is wrong with one route's path or one router's prefix. */
 export function checkPath(path: string, report: Report): boolean {
+  if (ORDINARY.test(path)) return true;
   try {
     const { tokens } = parse(path);
     if (tokens.some((token) => token.type !== "text")) pathToRegexp(path);

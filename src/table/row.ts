@@ -80,16 +80,20 @@ export const NOTHING_GATHERED: Gathered = {
 
 type AnyLayer = Omit<AnyRouter, "routes" | "prefix">;
 
+function joined<T>(outer: readonly T[], inner: readonly T[] | undefined): readonly T[] {
+  return inner?.length ? outer.concat(inner) : outer;
+}
+
 /** Adds one layer, from the outside in. */
 export function gather(outer: Gathered, layer: AnyLayer): Gathered {
   return {
-    guards: unique([...outer.guards, ...(layer.scope ?? []), ...(layer.guards ?? [])]),
-    before: [...outer.before, ...(layer.before ?? []).flat()],
-    middleware: [...outer.middleware, ...(layer.middleware ?? []).flat()],
-    mappers: [...(layer.catch ?? []), ...outer.mappers],
-    errors: [...(layer.errors ?? []), ...outer.errors],
-    meta: { ...outer.meta, ...layer.meta },
-    tags: unique([...outer.tags, ...(layer.tags ?? [])]),
+    guards: unique(joined(joined(outer.guards, layer.scope), layer.guards)),
+    before: joined(outer.before, layer.before?.flat()),
+    middleware: joined(outer.middleware, layer.middleware?.flat()),
+    mappers: joined(layer.catch ?? [], outer.mappers),
+    errors: joined(layer.errors ?? [], outer.errors),
+    meta: layer.meta ? { ...outer.meta, ...layer.meta } : outer.meta,
+    tags: unique(joined(outer.tags, layer.tags)),
     hidden: layer.hidden ?? outer.hidden,
     limits: withLimits(outer.limits, layer.limits),
     timeout: layer.timeout ?? outer.timeout,
@@ -114,13 +118,16 @@ export function withAlternatives(guard: AnyGuard): readonly AnyGuard[] {
 }
 
 export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {
-  const { route } = place;
+  const { route, path, parsed, key } = place;
   const guards = gathered.guards.filter((guard) => !guard.disabled);
   const readers = guards.flatMap(withAlternatives);
   const bodies = unique([route, ...readers].flatMap(({ body }) => body ?? []));
+  const { before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery } = gathered;
+  const { bodyFirst, logBody, redact } = gathered;
+  // biome-ignore format: every field is named, since spreading so many takes V8's slow path
   return {
-    ...gathered,
-    ...place,
+    route, path, parsed, key, before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery,
+    bodyFirst, logBody, redact,
     method: route.method,
     guards,
     readers,

@@ -1,5 +1,5 @@
 // Checks the fields of definitions and options, for callers that the compiler did not see.
-import { type Bag, describe, isObject } from "../util/values.js";
+import { type Bag, describe, isObject, isPlainObject } from "../util/values.js";
 import type { Report } from "./problems.js";
 
 /** Checks the value of the field `name`, and reports what is wrong. */
@@ -41,17 +41,21 @@ export function listOf(item: Rule): Rule {
 
 /** An object with these fields and no others. A field that is `undefined` counts as left out. */
 export function shape(rules: Rules, required: readonly string[] = []): Rule {
+  const keys = Object.keys(rules);
   return (value, name, report) => {
     if (!isObject(value)) return object(value, name || "options", report);
     const nameOf = (key: string): string => (name ? `${name}.${key}` : key);
     for (const key of Object.keys(value)) {
       if (Object.hasOwn(rules, key)) continue;
-      const near = nearest(key, Object.keys(rules));
-      const fix = near ? `Did you mean "${near}"?` : `Remove it. The fields are: ${Object.keys(rules).join(", ")}.`;
+      const near = nearest(key, keys);
+      const fix = near ? `Did you mean "${near}"?` : `Remove it. The fields are: ${keys.join(", ")}.`;
       report("unknown_field", `There is no field "${nameOf(key)}".`, fix);
     }
-    for (const key in rules) {
-      if (value[key] !== undefined || required.includes(key)) rules[key]?.(value[key], nameOf(key), report);
+    // Asking for a field that an object lacks is slow, and a route lacks most.
+    const present = isPlainObject(value) ? Object.getOwnPropertyNames(value) : keys;
+    for (const key of keys) {
+      if (required.includes(key) || (present.includes(key) && value[key] !== undefined))
+        rules[key]?.(value[key], nameOf(key), report);
     }
   };
 }

@@ -42,5 +42,5 @@ export function describe(value: unknown): string {
 }
 
 export function unique<T>(values: readonly T[]): T[] {
-  return [...new Set(values)];
+  return values.length < 2 ? values.slice() : [...new Set(values)];
 }

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import * as core from "zod/v4/core";
 import { nodesOf } from "../../src/schema/nodes.js";
 import { launch } from "../support/process.js";
+import { compare } from "./compare.js";
 import { random } from "./random.js";
 import { generate } from "./schemas.js";
 
@@ -14,6 +15,10 @@ test("input and output equal zod's own parse and encode, but for the documented 
     stderr: "",
     last: expect.stringMatching(/^\d{5} cases .*: 0 differ$/),
   });
+});
+
+test.each([20262499, 20262673, 20268344])("the schema of seed %i, which a short run does not reach", async (seed) => {
+  expect((await compare(30, seed)).findings).toEqual([]);
 });
 
 test("the generator knows every type and check that zod has", () => {
