@@ -2,7 +2,8 @@ import type { Express, RequestHandler } from "express";
 import { late } from "../util/late.cjs";
 import type { CorsOptions } from "./options.js";
 
-const EXPOSED = ["X-Request-Id", "Content-Disposition", "Reply-Type"];
+/** What the client reads. A browser hides these from other origins. */
+const EXPOSED = ["X-Request-Id", "Content-Disposition", "Reply-Type", "Retry-After", "ETag"];
 
 /**
  * The `cors` package, with a short cut for what most servers do on every request: look an origin up in a list. The

@@ -53,7 +53,7 @@ export interface CorsOptions {
     | ((origin: string | undefined, decide: (error: Error | null, allow?: boolean | string) => void) => void);
   readonly methods?: string | readonly string[];
   readonly allowedHeaders?: string | readonly string[];
-  /** Beside `X-Request-Id`, `Content-Disposition` and `Reply-Type`. */
+  /** Beside `X-Request-Id`, `Content-Disposition`, `Reply-Type`, `Retry-After` and `ETag`. */
   readonly exposedHeaders?: string | readonly string[];
   readonly credentials?: boolean;
   /** Seconds. */

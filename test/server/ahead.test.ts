@@ -79,12 +79,13 @@ test("an error that follows middleware's next() goes on from where the request i
   expect((await supertest(url).get("/nowhere")).body).toBe("late");
 });
 
+const EXPOSED = ["X-Request-Id", "Content-Disposition", "Reply-Type", "Retry-After", "ETag"];
 const LISTS = [["https://a.example"], ["https://b.example", /\.example$/], [""], []];
 
 test.each(LISTS.flatMap((origin) => [{ origin }, { origin, credentials: true, exposedHeaders: ["Link", "Age"] }]))(
   "cors: %j gives the headers of the cors package",
   async (options) => {
-    const exposedHeaders = ["X-Request-Id", "Content-Disposition", "Reply-Type", ...(options.exposedHeaders ?? [])];
+    const exposedHeaders = [...EXPOSED, ...(options.exposedHeaders ?? [])];
     const plain = express().use(cors({ ...options, exposedHeaders }), (_req, res) => res.end());
     const { url } = await serveForTest(get("/"), { cors: options });
     const corsHeaders = ({ headers }) =>

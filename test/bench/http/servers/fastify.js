@@ -42,7 +42,10 @@ async function deployedApp(ownHelmet) {
     requestIdHeader: "x-request-id",
     genReqId: () => randomUUID(),
   });
-  await app.register(fastifyCors, { origin: ORIGINS, exposedHeaders: "X-Request-Id,Content-Disposition,Reply-Type" });
+  await app.register(fastifyCors, {
+    origin: ORIGINS,
+    exposedHeaders: "X-Request-Id,Content-Disposition,Reply-Type,Retry-After,ETag",
+  });
   const secure = helmet();
   if (ownHelmet) app.addHook("onRequest", (request, reply, done) => secure(request.raw, reply.raw, done));
   else await app.register(fastifyHelmet);
