@@ -28,7 +28,7 @@ function outline({ parameters, requestBody, responses, security = [{}] }) {
     successes: Object.keys(responses).flatMap((status) =>
       status < "300" ? [status, fieldsOf(responses[status])] : [],
     ),
-    needsToken: security.every((schemes) => "Token" in schemes),
+    needsToken: security.length > 0 && security.every((schemes) => "Token" in schemes),
   };
 }
 
