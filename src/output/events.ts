@@ -2,7 +2,8 @@ import type { ReplyDetails, ServerEvent } from "../define/reply.js";
 import type { Schema } from "../schema/types.js";
 import { activityOf } from "../util/activity.js";
 import { type Bag, describe, isObject } from "../util/values.js";
-import { flush, openItems, setLiveHeaders } from "./items.js";
+import { flush } from "./batches.js";
+import { openItems, setLiveHeaders } from "./items.js";
 import { checked, toJson } from "./json.js";
 import type { Output } from "./output.js";
 

@@ -1,21 +1,17 @@
 // What events and lines share: a source of values, each checked and then written as text.
 import { AsyncResource } from "node:async_hooks";
 import type { Response } from "express";
-import type { Awaitable } from "../util/awaitable.js";
-import { openSource, pour, type Source } from "./stream.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
+import { pourInBatches } from "./batches.js";
+import { openSource, type Source } from "./stream.js";
 
 export interface Items<T> {
-  /** The checked values. */
+  /** The checked values, for a caller without a socket. */
   readonly data: AsyncGenerator<T>;
   /** Aborts the source's signal, and closes it. */
   readonly release: () => void;
   /** Writes each value as `toText` has it, and ends the response. */
   readonly pour: (res: Response, toText: (item: T) => string) => Promise<void>;
-}
-
-/** Under a Cache-Control of the app's own, compression() has to be told to let each item go. */
-export function flush(res: Response): void {
-  (res as { flush?: () => void }).flush?.();
 }
 
 /** `no-transform` keeps compression() from holding items back, and the last header does the same for nginx. */
@@ -51,12 +47,12 @@ export function openItems<T>(given: unknown, check: (value: unknown) => Awaitabl
       close();
     },
     pour(res, toText) {
-      const next = async (): Promise<IteratorResult<string>> => {
-        const step = await data.next();
-        return step.done ? step : { value: toText(step.value) };
+      const nextText = async (): Promise<string | undefined> => {
+        source ??= open();
+        const step = await source.next();
+        return step.done ? undefined : andThen(check(step.value), toText);
       };
-      // A source that ends because it was released must not end the response as if it were complete.
-      return pour(res, { next, isClosed: () => isReleased }, () => flush(res));
+      return pourInBatches(res, nextText, () => isReleased);
     },
   };
 }

@@ -1,11 +1,11 @@
 import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import compression from "compression";
 import { Conflict, content, reply } from "routeform";
 import { openapi } from "routeform/openapi";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { get, serveForTest, start } from "../support/app.js";
+import { get, serveForTest, start, throwing } from "../support/app.js";
 import { expectValidDocument } from "../support/openapi.js";
 import { dial, head } from "../support/socket.js";
 
@@ -57,12 +57,15 @@ test("a kind that is thrown before the first line is answered as itself", async 
   expect((await http.get("/")).status).toBe(409);
 });
 
-test("the source waits for a slow reader, and is closed when it leaves", async () => {
+test.each([
+  ["at once", () => {}],
+  ["one in each turn", nextTurn],
+])("a source that gives lines %s waits for a slow reader, and is closed when it leaves", async (_how, pause) => {
   let [made, closed] = [0, false];
   const { port } = await start(
     lines(async function* () {
       try {
-        while (++made < 100_000) yield { text: "x".repeat(10_000) };
+        for (; ++made < 100_000; await pause()) yield { text: "x".repeat(10_000) };
       } finally {
         closed = true;
       }
@@ -90,6 +93,13 @@ test("an idle source sends its headers, and a line is not held back by compressi
   const [reader, idle] = [(await app.fetch("/")).body.getReader(), await app.fetch("/idle")];
   expect([Buffer.from((await reader.read()).value).toString(), idle.status]).toEqual(['{"text":"a"}\n', 200]);
   await Promise.all([reader.cancel(), idle.body.cancel()]);
+});
+
+test("a wrapper of res.write that throws while the source is idle is a logged fault", async () => {
+  const before = [(_req, res, next) => Object.assign(res, { write: throwing(new Error("wrapper")) }) && next()];
+  const { http, faults } = await start(lines((signal) => idleAfter(1, signal), { before }));
+  await http.get("/").expect(500);
+  expect(faults()).toMatchObject([{ err: { message: "wrapper" } }]);
 });
 
 test("a timeout before the first line is a 503, and the source that it ends adds nothing", async () => {
