@@ -68,9 +68,16 @@ async function decoded({ json }, sample) {
   return parsed?.success ? parsed.data : sample;
 }
 
+/** Node 24 tells two equal sets apart if they share one member and have another that equals it. */
+function isSame(ours, zods) {
+  if (isDeepStrictEqual(ours, zods)) return true;
+  const [first, second] = [ours, zods].map((data) => inspect(data, { depth: null }));
+  return first === second && first.includes("Set(");
+}
+
 function differs(ours, zods, { exactly }) {
   if (ours.thrown) return true;
-  if (ours.success !== zods.success || !isDeepStrictEqual(ours.data, zods.data)) return true;
+  if (ours.success !== zods.success || !isSame(ours.data, zods.data)) return true;
   return exactly === true && (!isDeepStrictEqual(ours.issues, zods.issues) || ours.calls > zods.calls);
 }
 
