@@ -3,7 +3,7 @@ import type { ServerEvent } from "../define/events.js";
 import type { MappedBy } from "../define/failure.js";
 import type { AlsoAnswers, DeclaredBy, OutputOf, ReadsBody, ReadsQuery } from "../define/inferred.js";
 import type { Method } from "../define/method.js";
-import type { PathParams } from "../define/path.js";
+import type { ParamNames, PathParams } from "../define/path.js";
 import type { Answer, Offers } from "../define/response.js";
 import type { ApiError, ErrorOf } from "../errors/kind.js";
 import type { InferOnly, Needed } from "../util/types.js";
@@ -145,13 +145,14 @@ type BodyField<Body> = undefined extends Body ? { readonly body?: Sendable<Body>
 type Both<Own, More> = [Own] extends [undefined] ? (unknown extends More ? undefined : More) : Own & More;
 
 /** The parameters of the prefixes are known only from the full path. */
-type PrefixParams<Path, Own> = keyof PathParams<Path> extends keyof Own
-  ? unknown
-  : {
-      [K in keyof Omit<PathParams<Path>, keyof Own>]:
-        | PathParams<Path>[K]
-        | (string extends PathParams<Path>[K] ? number : never);
-    };
+type PrefixParams<Path, Own> =
+  ParamNames<Path> extends keyof Own
+    ? unknown
+    : {
+        [K in keyof Omit<PathParams<Path>, keyof Own>]:
+          | PathParams<Path>[K]
+          | (string extends PathParams<Path>[K] ? number : never);
+      };
 
 export type InputOf<F, Path, App> =
   F extends Found<{ readonly "~"?: { readonly input: infer Input } }, infer Declared>

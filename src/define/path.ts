@@ -1,5 +1,5 @@
 // Joins paths, and reads parameter names out of one in types. That follows path-to-regexp's grammar.
-import type { Flatten } from "../util/types.js";
+import type { Flatten, Takes } from "../util/types.js";
 
 type Delimiter = "." | "-" | "{" | "}" | ":" | "*" | "," | "@" | "~" | "=" | ";" | "&" | "%" | "\\" | "'" | " " | "|";
 
@@ -47,10 +47,13 @@ export type ParamNames<Path> = (Path extends `${string}${"*" | "\\"}${string}`
     : never) &
   string;
 
+/** In an interface, the compiler does not go through the alternatives again for each path. */
+interface MoreThanAName {
+  readonly type: "" | `${string}${Delimiter | "/" | '"'}${string}`;
+}
+
 /** The names in what follows a colon. Most often that is one name and nothing else. */
-type NamesFrom<Rest extends string> = Rest extends `${string}${Delimiter | "/" | '"'}${string}`
-  ? NamesAfter<`:${Rest}`, ":">
-  : Exclude<Rest, "">;
+type NamesFrom<Rest extends string> = Takes<Rest> extends MoreThanAName ? NamesAfter<`:${Rest}`, ":"> : Rest;
 
 type ParamValue<Path, Key> = Key extends NamesAfter<Path, "*"> ? string[] : string;
 

@@ -161,8 +161,17 @@ export type RouteErrors<Declared, G extends readonly unknown[], Kind, Mapper> = 
   ? Declared | DeclaredBy<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
   : never;
 
-/** Defines a route whose scope has `Deps` from `compile`, has made `Ctx` of them, and has `Declared` its guards' errors. */
-export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
+/**
+ * Defines a route whose scope has `Deps` from `compile`, has made `Ctx` of them, and has `Declared` its guards' errors.
+ * `S` is never given: as a parameter, it is worked out once for the scope rather than for each route.
+ */
+export type DefineRoute<
+  Deps,
+  Ctx,
+  Declared,
+  At extends AnyPlace = Root,
+  S extends ScopeTypes = ScopeTypes<Ctx, Declared, At>,
+> = <
   Keys extends keyof AnyRoute | "~",
   const M extends Method,
   const Path extends string,
@@ -183,7 +192,7 @@ export type DefineRoute<Deps, Ctx, Declared, At extends AnyPlace = Root> = <
 >(
   definition: Having<Keys> &
     RouteDefinition<
-      ScopeTypes<Ctx, Declared, At>,
+      S,
       Keys,
       M,
       Path,

@@ -63,7 +63,7 @@ export type Sent<S extends SomeSchema> = S extends Plain ? Out<S> : In<S>;
  * A `z.ZodType<T>` does not say what it takes. Where `T` is a function's type parameter, this makes it take a `T`.
  * Only then can the compiler not choose a branch for `keyof T`, and so lets `"generic"` through: see `Takes`.
  */
-export type TakingItsOutput<S> = S extends { readonly type: "object" }
+export type TakingItsOutput<S> = "shape" extends keyof S
   ? S
   : S extends Schema<infer T, infer Input>
     ? (unknown extends Input ? Takes<"generic"> : Takes<"known">) extends Takes<
