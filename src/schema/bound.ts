@@ -10,7 +10,7 @@ import { MEASURES } from "./user-code.js";
 export const MAX_ISSUES = 100;
 
 /** The children that run once for each item of the input. */
-export const REPEATED: readonly Slot[] = ["element", "rest", "keyType", "valueType", "catchall"];
+const REPEATED: readonly Slot[] = ["element", "rest", "keyType", "valueType", "catchall"];
 
 /** It is final, which keeps a collection's refinements away from items that were never checked. */
 function moreIssues(): RawIssue {

@@ -25,7 +25,8 @@ function compilesBadly(check: Check, type: string): boolean {
   return format === "ends_with" || position !== undefined;
 }
 
-function isCompilable(node: Node): boolean {
+/** Whether a part, leaving its children aside, compiles to code that does what it does. */
+export function isCompilable(node: Node): boolean {
   const def = defOf(node);
   if (!COMPILABLE.has(def.type) || callsUserCode(node) || def.checks?.some((check) => compilesBadly(check, def.type)))
     return false;

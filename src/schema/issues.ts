@@ -36,10 +36,14 @@ export function wordIssues(raw: readonly RawIssue[], error: core.$ZodErrorMap): 
   const listed: RawIssue[] = [];
   for (const issue of raw) if (listed.length < MAX_ISSUES) listed.push(...oneIssuePerKey(issue));
   worder ??= newWorder();
-  return core.parse(worder, listed.slice(0, MAX_ISSUES), { error }).map((issue) => ({
-    path: issue.path.map((key) => (typeof key === "number" ? key : clip(String(key)))),
-    code: issue.code ?? "custom",
-    message: clip(issue.message, 2000),
-    ...factsOf(issue),
-  }));
+  return core.parse(worder, listed.slice(0, MAX_ISSUES), { error }).map((issue) =>
+    Object.assign(
+      {
+        path: issue.path.map((key) => (typeof key === "number" ? key : clip(String(key)))),
+        code: issue.code ?? "custom",
+        message: clip(issue.message, 2000),
+      },
+      factsOf(issue),
+    ),
+  );
 }

@@ -2,6 +2,7 @@ import { fail, ok, type Result } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { sentOf } from "./encoded.js";
+import { compiledForText } from "./flat-text.js";
 import { FROM_BYTES, FROM_JSON } from "./from-json.js";
 import { FROM_TEXT } from "./from-text.js";
 import { type Context, type Node, run } from "./internals.js";
@@ -35,11 +36,11 @@ function build(node: Node, source: Source | undefined): Parser {
   const reading = source ? READINGS[source] : outgoingReading(node);
   const interpret = interpreter(node, reading, source);
   const compilable = compilableAs(node, reading);
-  if (!compilable) return interpret;
-  const quick = compiled(compilable);
-  return (value) => {
+  const quick = reading.isText ? compiledForText(node) : compilable && compiled(compilable);
+  if (!quick) return interpret;
+  return (value, readJson) => {
     const data = quick(value);
-    return data === REFUSED ? interpret(value) : ok(data);
+    return data === REFUSED ? interpret(value, readJson) : ok(data);
   };
 }
 

@@ -1,9 +1,9 @@
 // Makes of a user's schema the one that parses under a reading. A part that needs nothing is used as it is. The
 // conversions live inside the schema, so a union tries each alternative with its own reading, and user code runs once.
-import { bounded, measuringSafely, REPEATED } from "./bound.js";
+import { bounded, measuringSafely } from "./bound.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { mergingEncoded } from "./encoded.js";
-import { alternativesOf, coerces, isRecursive } from "./inspect.js";
+import { alternativesOf, coerces, isRecursive, takes } from "./inspect.js";
 import { type Node, run, standIn } from "./internals.js";
 import { intersecting, merger } from "./intersect.js";
 import { anything, defOf, isContainer, type Slot, withDef } from "./nodes.js";
@@ -26,11 +26,11 @@ function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
   const apart = checksApart(node, reading, sharesKeys);
   if (apart) return apart;
   const def = defOf(node);
-  // A part that was compiled runs here only after a refusal, which compiled code would only repeat. But most of a
-  // collection's items are right.
+  // A part that was compiled runs here only after a refusal. Most of its children are right, and so stay compiled. A
+  // list leaves that to its items, or a wrong last item would have the others checked once more.
   const wasRefused = compilableAs(node, reading) !== undefined;
   const child = (one: Node, slot: Slot): Node =>
-    (wasRefused && !REPEATED.includes(slot) ? interpreted : quickest)(
+    (wasRefused && (!isContainer(node) || takes(one, "array")) ? interpreted : quickest)(
       one,
       reading.within(node, slot, one),
       def.type === "intersection" || (sharesKeys && !isContainer(node)),

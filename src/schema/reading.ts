@@ -14,7 +14,7 @@ export interface Reading {
   readonly conversionFor: (node: Node) => Convert | undefined;
   /** The reading for one of a part's children. */
   readonly within: (node: Node, slot: Slot, child: Node) => Reading;
-  /** Whether the values are text, in which a blank may stand for nothing. Such values are too small to compile for. */
+  /** Whether the values are text, in which a blank may stand for nothing. Only `flat-text.ts` compiles for them. */
   readonly isText?: boolean;
   /** Whether `replace` wants this part. */
   readonly replaces?: (node: Node) => boolean;
