@@ -5,8 +5,8 @@ import { z } from "zod";
 import { announce, settings } from "../support/probe.js";
 import { describeRoute, groupsOf, TOKEN } from "./model.js";
 
-// Cheaper to make than `z.coerce.number().int()`, and no dearer than the schema that routeform is given.
-const integer = () => z.int({ coerce: true });
+// The lean spelling is not in zod's manual, but costs no more to make than the `z.int()` that routeform is given.
+const integer = settings.isLean ? () => z.int({ coerce: true }) : () => z.coerce.number().int();
 const json = express.json();
 const authenticate = (req, res, next) =>
   req.headers.authorization === `Bearer ${TOKEN}` ? next() : res.status(401).json({ code: "unauthorized" });
