@@ -3,8 +3,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { check } from "recheck";
 import ts from "typescript";
 
-/** These meet only the developer's own definitions, at start-up. Only they may build an expression from text. */
+/** These meet only the developer's own definitions, at start-up. */
 const NO_REQUEST_TEXT = ["table/path.ts", "define/path.ts", "define/place.ts", "server/discover.ts", "cli/load.ts"];
+/** It matches the URLs of a front end's own tests against that test's stubs. Its other expressions are checked. */
+const MAY_BUILD = "client/mock.ts";
 
 function expressionsIn(file) {
   const found = [];
@@ -33,6 +35,7 @@ const files = readdirSync("src", { recursive: true }).filter((file) => file.ends
 let [passed, failed] = [0, 0];
 for (const file of files.filter((name) => !NO_REQUEST_TEXT.includes(name.replaceAll("\\", "/")))) {
   for (const literal of expressionsIn(file)) {
+    if (literal === undefined && file.replaceAll("\\", "/") === MAY_BUILD) continue;
     const fault = await faultOf(literal);
     if (fault) console.log(`src/${file}: ${literal ?? "An expression"} ${fault}`);
     fault ? failed++ : passed++;
