@@ -1,10 +1,13 @@
-import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { PROBLEM_CODES, WARNING_CODES } from "../../src/table/codes.js";
+import { start } from "../support/app.js";
 import { launch, launchServer, root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
-import { blocksOf, filesOf, read, TOOL_RECIPES } from "./pages.js";
+import { blocksOf, commandsIn, filesOf, patternOf, read, TOOL_RECIPES } from "./pages.js";
 
 const pages = [
   "README.md",
@@ -47,6 +50,42 @@ test("the testing page's example passes its own assertions", async () => {
   expect(await launch(["--import", "tsx", file]).exited).toMatchObject({ code: 0, stderr: "" });
 });
 
+// The tutorial and the recipes have tests of their own.
+const answered = pages
+  .filter((page) => !/tutorial|recipes/.test(page))
+  .flatMap((page) =>
+    blocksOf(page).flatMap(({ language, code }, index, blocks) =>
+      language === "console" ? commandsIn(code).map((shown) => ({ ...shown, source: blocks[index - 1].code })) : [],
+    ),
+  );
+
+test.each(answered)("$command gives the answer that is shown", async ({ command, answer, source }) => {
+  const { port } = await start(Object.values(await import(join(project({ "routes.ts": source }), "routes.ts"))));
+  const { stdout } = await promisify(execFile)("bash", ["-c", command.replace("localhost:3000", `127.0.0.1:${port}`)]);
+  expect(stdout.trim()).toMatch(patternOf(answer));
+});
+
+test("the deployment example follows its database, believes its proxy, and serves on while it stops", async () => {
+  const files = sourcesOf("docs/deployment.md");
+  files["app.ts"] += `
+    import { existsSync } from "node:fs";
+    db.ping = async () => { if (existsSync(new URL("down", import.meta.url))) throw new Error("No database"); };
+    db.close = async () => console.log("closed");`;
+  const folder = project(files);
+  const { port, child, exited } = await launchServer(join(folder, "main.ts"));
+  const get = (path) => fetch(`http://127.0.0.1:${port}${path}`, { headers: { "X-Forwarded-For": "192.0.2.1" } });
+  const statuses = () => Promise.all(["/health", "/ready", "/ip"].map(async (path) => (await get(path)).status));
+
+  expect(await (await get("/ip")).json()).toBe("192.0.2.1");
+  writeFileSync(join(folder, "down"), "");
+  expect(await statuses()).toEqual([204, 503, 200]);
+  rmSync(join(folder, "down"));
+  expect(await statuses()).toEqual([204, 204, 200]);
+  child.kill("SIGTERM");
+  await expect.poll(statuses).toEqual([204, 503, 200]);
+  expect(await exited).toMatchObject({ code: 0, stdout: expect.stringContaining("closed") });
+});
+
 test("every DefinitionError code, and no other, is documented with its cause and its fix", () => {
   const section = read("docs/errors.md").split("## Start-up problems")[1];
   const documented = [...section.matchAll(/^\| `(\w+)` \| [^|]{10,} \| [^|]{10,} \|$/gm)].map(([, code]) => code);
@@ -61,7 +100,7 @@ test("every link leads to a file and a heading, and the README lists every page"
         .replace(/[^\w -]/g, "")
         .replaceAll(" ", "-"),
     );
-  const broken = pages.flatMap((page) =>
+  const broken = [...pages, "examples/conduit/README.md", "examples/tasks/README.md"].flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
       return existsSync(join(root, target)) && (!anchor || anchorsOf(target).includes(anchor))

@@ -39,6 +39,22 @@ export function filesOf(blocks) {
   return files;
 }
 
+/** Each command of a `console` block, with the answer shown below it. */
+export const commandsIn = (code) =>
+  code
+    .split(/^\$ /m)
+    .slice(1)
+    .map((part) => part.trim().split("\n"))
+    .map(([command, ...answer]) => ({ command, answer: answer.join("\n") }));
+
+/** Spaces between JSON's tokens do not count, and `…` stands for any text: in JSON, within one string. */
+export function patternOf(shown) {
+  const isJson = /^[[{]/.test(shown);
+  const text = isJson ? JSON.stringify(JSON.parse(shown)) : shown;
+  const parts = text.split("…").map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  return new RegExp(`^${parts.join(isJson ? '[^"]+' : ".*")}$`, "s");
+}
+
 /** A recipe that installs a tool, which this checkout lacks. `test/package/recipes.test.ts` compiles and runs those. */
 export const TOOL_RECIPES = [
   "Trace with OpenTelemetry",

@@ -88,9 +88,10 @@ beforeAll(async () => {
 });
 
 describe.each([
-  ["a tarball", () => tarball],
-  ["a git URL", () => `git+${pathToFileURL(repository)}`],
-])("installed from %s", (source, specifier) => {
+  // npm warns of the `prepare` script, and the README says that the tarball does without it.
+  ["a tarball", () => tarball, ["--ignore-scripts"]],
+  ["a git URL", () => `git+${pathToFileURL(repository)}`, []],
+])("installed from %s", (source, specifier, flags) => {
   const app = join(work, source.replaceAll(" ", "-"));
 
   beforeAll(async () => {
@@ -98,7 +99,7 @@ describe.each([
     for (const [name, text] of Object.entries(FILES)) writeFileSync(join(app, name), text);
     cpSync(join(root, "test/support/shop.ts"), join(app, "shop.ts"));
     cpSync(join(root, "test/package/exported.ts"), join(app, "exported.ts"));
-    await run(app, "npm", "install", "--no-audit", "--no-fund", specifier(), "express", "zod");
+    await run(app, "npm", "install", "--no-audit", "--no-fund", ...flags, specifier(), "express", "zod");
   });
 
   test.each(["by-import.mjs", "by-require.cjs"])("it serves a route %s", async (file) => {

@@ -1,20 +1,12 @@
 // Follows docs/tutorial.md block by block. Every file, command and answer comes from the page.
 import { expect, onTestFinished, test } from "vitest";
-import { applied, blocksOf, read } from "../docs/pages.js";
+import { applied, blocksOf, commandsIn, patternOf, read } from "../docs/pages.js";
 import { freePort, newReader } from "./reader.js";
 
 const PAGE = "docs/tutorial.md";
 
 /** The commands that the reader leaves running. */
 const SERVER = /^(npm run dev|node dist\/.*)$/;
-
-/** Spaces between JSON's tokens do not count, and `…` stands for any text: in JSON, within one string. */
-function patternOf(shown) {
-  const isJson = /^[[{]/.test(shown);
-  const text = isJson ? JSON.stringify(JSON.parse(shown)) : shown;
-  const parts = text.split("…").map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
-  return new RegExp(`^${parts.join(isJson ? '[^"]+' : ".*")}$`, "s");
-}
 
 test("the tutorial gives each answer that it shows", async () => {
   const reader = await newReader();
@@ -53,11 +45,7 @@ test("the tutorial gives each answer that it shows", async () => {
       for (const command of code.split("\n")) await type(command);
     } else {
       expect(block.language, `Nothing follows this block:\n${code}`).toBe("console");
-      for (const [command, ...answer] of code
-        .split(/^\$ /m)
-        .slice(1)
-        .map((part) => part.trim().split("\n")))
-        await compare(command, answer.join("\n"));
+      for (const { command, answer } of commandsIn(code)) await compare(command, answer);
     }
   }
 

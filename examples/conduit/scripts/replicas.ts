@@ -1,4 +1,4 @@
-// Runs two replicas behind nginx on loopback, and checks what docs/deployment.md promises of them.
+// Runs two replicas behind nginx on loopback, and checks what the README promises of them.
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { request } from "node:http";

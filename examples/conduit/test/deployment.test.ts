@@ -73,8 +73,8 @@ test("wrong settings stop the start, and each is named", async () => {
   for (const name of Object.keys(env)) expect(failure).toContain(`at ${name}`);
 });
 
-test("the manual shows the real nginx configuration, and lists every setting", () => {
-  const manual = read("../../../docs/deployment.md");
+test("the README shows the real nginx configuration, and lists every setting", () => {
+  const manual = read("../README.md");
   expect(manual).toContain(`\`\`\`nginx\n${read("../nginx.conf")}\`\`\``);
   const optional = { DATABASE_URL: "postgres://db", REDIS_URL: "redis://db", JWT_SECRET: "x".repeat(32) };
   const listed = [...manual.matchAll(/^\| `([A-Z_]+)` +\|/gm)].map(([, name]) => name);
