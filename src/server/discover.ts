@@ -2,6 +2,7 @@ import { readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 // Renamed, because the banner that bundles for Node usually get declares `fileURLToPath` itself.
 import { fileURLToPath as pathOfUrl } from "node:url";
+import { isContract } from "../define/contract.js";
 import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
 import { isError } from "../util/copies.js";
@@ -12,6 +13,7 @@ import { type Bag, isObject, isPlainObject } from "../util/values.js";
 export interface DiscoverOptions {
   /** A glob or a RegExp for paths within the folder, written with `/`. A glob without `/` matches at any depth. */
   readonly pattern?: string | RegExp;
+  /** Goes before every path that is found. */
   readonly prefix?: string;
 }
 
@@ -48,7 +50,9 @@ export function isTree(value: unknown): value is Tree {
 /** Whether two are one route or router, or copies of it that a spread has made. */
 function isSame(a: Tree, b: Tree): boolean {
   if ("routes" in a || "routes" in b) return "routes" in a && "routes" in b && a.routes === b.routes;
-  return a.handler === b.handler && a.method === b.method && a.path === b.path;
+  // In a tree of contracts, a route loses the prefix that its own scope gave it.
+  const isMoved = a.implements !== undefined && a.implements === b.implements && a.at === b.at;
+  return a.handler === b.handler && a.method === b.method && (a.path === b.path || isMoved);
 }
 
 function addDescendants(tree: Tree, found: Set<Tree>): void {
@@ -57,6 +61,14 @@ function addDescendants(tree: Tree, found: Set<Tree>): void {
     found.add(child);
     addDescendants(child, found);
   }
+}
+
+/** A router that `implement` made does not count, even if it has no handlers: start-up has to name what it lacks. */
+function isOnlyContracts(tree: Tree): boolean {
+  const within = new Set([tree]);
+  addDescendants(tree, within);
+  const children = [...within].flatMap((one) => ("routes" in one ? Object.values(one.routes) : []));
+  return children.some(isContract) && [...within].every((one) => "routes" in one && !one.implements);
 }
 
 /** The routes and routers in an export: itself, or the members of a list or a record. */
@@ -77,8 +89,8 @@ export async function exportsOf(file: string): Promise<Bag> {
 }
 
 /**
- * Builds a router from the routes and routers that a folder's files export. File names do not become paths.
- * Types cannot follow this, so name the context that the routes need as `Needs`.
+ * Builds a router from the routes and routers that a folder's files export. File names do not become paths,
+ * and contracts are skipped. Types cannot follow this, so name the context that the routes need as `Needs`.
  * @example await discover<{ db: Db }>(new URL("routes", import.meta.url), { prefix: "/api" })
  */
 export async function discover<Needs = unknown>(
@@ -104,7 +116,9 @@ export async function discover<Needs = unknown>(
     });
     for (const [name, value] of Object.entries(module)) {
       const own = name === "default" || name === "module.exports" ? file.replace(/\..*/, "") : name;
-      for (const [key, tree] of treesIn(own, value)) if (!names.has(tree)) names.set(tree, key);
+      for (const [key, tree] of treesIn(own, value)) {
+        if (!names.has(tree) && !isOnlyContracts(tree)) names.set(tree, key);
+      }
     }
   }
   // A route that is exported and also in a router must not be mounted a second time, without that router's guards.

@@ -1,6 +1,9 @@
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { discover, listRoutes } from "routeform";
-import { expect, test } from "vitest";
+import { compile, discover, listRoutes } from "routeform";
+import { describe, expect, test } from "vitest";
+import { start } from "../support/app.js";
+import { root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
 
 const literal = (path) => `{ method: "GET", path: "${path}", handler: () => ({ success: true, data: 1 }) }`;
@@ -53,4 +56,36 @@ test("a missing folder, an empty one and a broken file are each named", async ()
   await expect(discover(tempFolder({ "bad.mjs": "throw new Error('why')" }))).rejects.toThrow(
     "bad.mjs cannot be loaded: why",
   );
+});
+
+describe("beside contracts", () => {
+  const built = (entry) => JSON.stringify(pathToFileURL(join(root, "dist", entry)));
+  const withContracts = (server) =>
+    tempFolder({
+      "contracts.mjs": `import { contract, router } from ${built("contract/index.js")};
+        export const list = contract({ method: "GET", path: "/list" });
+        export const notes = router({ prefix: "/notes", routes: { list } });
+        export default router({ routes: [notes] });`,
+      "server.mjs": `import { guard, ok, scope } from ${built("index.js")};
+        import { list, notes } from "./contracts.mjs";
+        ${server}`,
+    });
+
+  test("only their implementations are served", async () => {
+    const folder = withContracts("export default scope().implement(notes, { list: () => ok([1]) });");
+    const { http } = await start(await discover(folder));
+    expect((await http.get("/notes/list")).body).toEqual([1]);
+  });
+
+  test("an implementation that lacks its handlers is still a start-up error", async () => {
+    const tree = await discover(withContracts("export default scope().implement(notes, {});"));
+    expect(() => compile(tree)).toThrow("GET /notes/list");
+  });
+
+  test("a route from a scope with a prefix is not mounted again outside its tree's guards", async () => {
+    const folder = withContracts(`const org = scope().at("/orgs/:orgId");
+      export const one = org.implement(list, () => ok([1]));
+      export const all = org.use(guard({ run: () => false })).implement(notes, { list: one });`);
+    expect(listRoutes(await discover(folder))).toMatchObject([{ path: "/orgs/:orgId/notes/list", guards: ["guard"] }]);
+  });
 });
