@@ -14,6 +14,8 @@ export interface ClientError<Code extends string = string, Details = unknown> {
   readonly message: string;
   readonly details: Details;
   readonly requestId?: string;
+  /** From the envelope format, if the error was given one. */
+  readonly meta?: unknown;
 }
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;

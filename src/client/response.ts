@@ -19,7 +19,9 @@ function isEnvelope(body: Body | undefined, status: number): boolean {
 }
 
 function errorIn(body: Body | undefined, status: number, type: string): object | undefined {
-  if (isEnvelope(body, status)) return { message: body?.message, ...body?.error };
+  if (isEnvelope(body, status)) {
+    return { message: body?.message, ...body?.error, ...(body?.meta !== null && { meta: body?.meta }) };
+  }
   if (!type.includes("problem+json") || typeof body?.code !== "string") return undefined;
   const { code, detail: message, details, issues, requestId } = body as Body & Record<string, unknown>;
   return { code, message, details, issues, requestId };

@@ -1,5 +1,5 @@
 // What test/types/client-additions.ts says of the types, against real answers.
-import { envelope, provider, reply } from "routeform";
+import { envelope, fail, NotFound, provider, reply } from "routeform";
 import { CallError, unwrap } from "routeform/client";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -58,4 +58,14 @@ test("a 304 is not_modified if the call had a condition, and unexpected otherwis
   const other = (await scripted([304])).client;
   expect((await other.get("/", { headers: { "if-modified-since": "x" } })).error.code).toBe("not_modified");
   expect((await other.get("/")).error.code).toBe("unexpected_response");
+});
+
+test("an error's meta comes through the envelope, and through unwrap", async () => {
+  const failing = (path, options) => get(path, { errors: [NotFound], handler: () => fail(NotFound(options)) });
+  const routes = [failing("/with", { meta: { hint: "a" } }), failing("/without")];
+  const client = await clientFor({ routes }, { format: envelope });
+  const result = await client.get("/with");
+  expect(result.error).toMatchObject({ code: "not_found", meta: { hint: "a" } });
+  expect(() => unwrap(result)).toThrow(expect.objectContaining({ meta: { hint: "a" } }));
+  expect((await client.get("/without")).error).not.toHaveProperty("meta");
 });
