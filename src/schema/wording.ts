@@ -51,7 +51,7 @@ function explainOutput(expected: string, input: unknown): string | undefined {
   if (typeof input !== "object" || input === null || Array.isArray(input) || input instanceof Promise) return undefined;
   if (isPlainObject(input) && !["toJSON", "toString"].some((name) => Object.hasOwn(input, name))) return undefined;
   const name = isPlainObject(input) ? "an object" : `an instance of ${input.constructor?.name}`;
-  return `Expected a ${expected}, but got ${name}. To send it as one, declare z.coerce.${expected}(), or a z.codec() that encodes it`;
+  return `Expected a ${expected}, but got ${name}. To send it as one, declare a z.codec() from z.${expected}() to its type`;
 }
 
 function explainUnion(errors: readonly (readonly core.$ZodIssue[])[]): string {

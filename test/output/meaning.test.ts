@@ -65,12 +65,12 @@ test.each(["date", "string", "number", "boolean", "bigint"])(
   },
 );
 
-test("an id object is sent under z.coerce.string(), and the log of one under z.string() says so", async () => {
+test("an id object is sent under z.coerce.string(), and the log of one under z.string() points to a codec", async () => {
   expect(await sent(z.object({ id: z.coerce.string() }), { id: new Id() })).toEqual({ id: "abc" });
   expect(await sent(z.object({ id: z.uuid().nullable() }), { id: new Id() })).toMatch(
-    /id: .*instance of Id.*z\.coerce\.string\(\).*z\.codec\(\)/,
+    /id: .*instance of Id.*z\.codec\(\) from z\.string\(\)/,
   );
-  expect(await sent(z.number(), new Id())).toContain("z.coerce.number()");
+  expect(await sent(z.number(), new Id())).toContain("z.codec() from z.number()");
   expect(await sent(z.iso.datetime(), at)).toContain("z.date()");
 });
 
