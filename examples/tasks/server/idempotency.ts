@@ -5,8 +5,8 @@ import { writing } from "./scopes.js";
 import { DAY } from "./secrets.js";
 
 /**
- * For a day, a request that repeats an `Idempotency-Key` gets the first one's answer. The key is stored in the write's
- * own transaction, so a crash keeps both or neither, and a repeat waits until the first has committed.
+ * For a day, a request that repeats an `Idempotency-Key` gets the first one's answer. An insert claims the key in the
+ * write's own transaction, so a crash keeps both or neither, and a twin waits on the primary key until the first commits.
  */
 export const idempotent = writing.use(
   writing.provider({
@@ -21,20 +21,20 @@ export const idempotent = writing.use(
         .digest("hex");
 
       await tx.deleteFrom("idempotencyKeys").where("expiresAt", "<", Date.now()).execute();
-      const first = await tx
-        .selectFrom("idempotencyKeys")
-        .selectAll()
-        .where("userId", "=", me.id)
-        .where("key", "=", key)
-        .executeTakeFirst();
-      if (first) return first.fingerprint === fingerprint ? next.answer(JSON.parse(first.answer)) : fail(KeyReused());
+      const id = { userId: me.id, key };
+      const claim = tx
+        .insertInto("idempotencyKeys")
+        .values({ ...id, fingerprint, answer: "", expiresAt: Date.now() + DAY })
+        .onConflict((conflict) => conflict.doNothing());
+      if (!(await claim.returning("key").executeTakeFirst())) {
+        const row = tx.selectFrom("idempotencyKeys").where((eb) => eb.and(id));
+        const first = await row.selectAll().executeTakeFirstOrThrow();
+        return first.fingerprint === fingerprint ? next.answer(JSON.parse(first.answer)) : fail(KeyReused());
+      }
 
       const result = await next.orThrow();
-      const answer = JSON.stringify(next.stored());
-      await tx
-        .insertInto("idempotencyKeys")
-        .values({ userId: me.id, key, fingerprint, answer, expiresAt: Date.now() + DAY })
-        .execute();
+      const row = tx.updateTable("idempotencyKeys").where((eb) => eb.and(id));
+      await row.set({ answer: JSON.stringify(next.stored()) }).execute();
       return result;
     },
   }),

@@ -63,10 +63,10 @@ test("the key is never answered with that result for another body, project or us
   expect(await post(me, "k")).toMatch(/^404 /);
 });
 
-test("a task is not kept if its key cannot be, and a refused request does not use the key up", async () => {
+test("a task is not kept if its answer cannot be, and a refused request does not use the key up", async () => {
   const { me, db } = await start();
   expect(await post(me, "k", "")).toMatch(/^400 /);
-  await sql`create trigger full before insert on idempotency_keys begin select raise(abort, 'full'); end`.execute(db);
+  await sql`create trigger full before update on idempotency_keys begin select raise(abort, 'full'); end`.execute(db);
   expect([(await post(me, "k")).slice(0, 3), await me.titles()]).toEqual(["500", []]);
   await sql`drop trigger full`.execute(db);
   expect([(await post(me, "k")).slice(0, 3), await me.titles()]).toEqual(["201", ["Once"]]);
