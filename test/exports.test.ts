@@ -78,3 +78,14 @@ test("no declaration holds `any`", () => {
   expect(files.length).toBeGreaterThan(50);
   expect(files.filter((file) => /\bany\b/.test(code(file)))).toEqual([]);
 });
+
+test("the declarations that browsers import need neither Node's types nor Express's", () => {
+  const entries = ["contract", "client", "query"].map((name) => join(root, `dist/${name}/index.d.ts`));
+  const lib = ["lib.es2023.d.ts", "lib.dom.d.ts"];
+  const browser = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, strict: true, types: [], lib });
+  const files = browser.getSourceFiles();
+  expect(files.map(({ fileName }) => fileName).filter((name) => name.includes("/@types/"))).toEqual([]);
+  const ours = files.filter(({ fileName }) => !fileName.includes("/node_modules/"));
+  expect(ours.length).toBeGreaterThan(entries.length);
+  expect(ours.flatMap((file) => browser.getSemanticDiagnostics(file)).map((one) => one.messageText)).toEqual([]);
+});

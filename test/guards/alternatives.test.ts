@@ -193,6 +193,17 @@ describe("requireScopes", () => {
     expect(securityOf(anyOf(guard({ run: () => true }), key))).toEqual([{}, { apiKey: [] }]);
   });
 
+  test("a bearer may be documented as OpenID Connect", async () => {
+    const security = {
+      type: "openIdConnect",
+      openIdConnectUrl: "https://example.com/.well-known/openid-configuration",
+    };
+    const document = openapi(showing([bearer(() => true, { name: "oidc", security }), writing]));
+    await expectValidDocument(document);
+    expect(document.components.securitySchemes).toEqual({ oidc: security });
+    expect(document.paths["/"].get.security).toEqual([{ oidc: ["tasks:read", "tasks:write"] }]);
+  });
+
   test("real refusals are as documented, under an OAuth scheme", async () => {
     const flows = {
       clientCredentials: { tokenUrl: "https://example.com/token", scopes: { "tasks:read": "", "tasks:write": "" } },

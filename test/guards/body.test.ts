@@ -146,6 +146,27 @@ test("with bodyFirst, middleware finds the body and may change it, and the neare
   expect((await http.post("/late").send({ name: " a " })).body).toEqual({ body: { name: " a " } });
 });
 
+test("a provider gets the body by its own schema", async () => {
+  const naming = provider({ body: Named, run: ({ body }, next) => next({ seen: body }) });
+  const handler = ({ ctx, body }) => ok([ctx.seen, body]);
+  const { http } = await start([echo(z.object({ id: z.int() }), { guards: [naming], handler })]);
+  expect((await http.post("/").send({ id: 1, name: "a" })).body).toEqual([{ name: "a" }, { id: 1 }]);
+  expect((await http.post("/").send({ id: 1 })).body.issues).toMatchObject([{ in: "body", path: ["name"] }]);
+});
+
+test("bodyFirst on a router or a route holds for that alone", async () => {
+  const seen = [];
+  const middleware = [(req, _res, next) => seen.push(req.body?.name) && next()];
+  const routes = [
+    router({ prefix: "/router", bodyFirst: true, routes: [echo(Named)] }),
+    echo(Named, { path: "/route", bodyFirst: true }),
+    echo(Named, { path: "/neither" }),
+  ];
+  const { http } = await start(routes, { middleware });
+  for (const name of ["router", "route", "neither"]) await http.post(`/${name}`).send({ name }).expect(200);
+  expect(seen).toEqual(["router", "route", undefined]);
+});
+
 test("contextOf gives middleware the ctx so far", async () => {
   const seen = [];
   const look = (req, _res, next) => seen.push(contextOf(req)) && next();

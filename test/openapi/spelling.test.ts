@@ -3,6 +3,7 @@ import { openapi } from "routeform/openapi";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { echo, get, memoryLogger } from "../support/app.js";
+import { expectValidDocument } from "../support/openapi.js";
 
 const Item = z.object({ id: z.int() });
 const bodyOf = (schema, more) => openapi(echo(schema, more)).paths["/"].post.requestBody.content;
@@ -46,6 +47,14 @@ test("`openapi` fields are merged into their objects, the nearest last", () => {
   });
   expect(document.paths["/none"].get["x-a"]).toEqual({ a: 1, b: 1 });
   expect(document.paths["/none"].get).not.toHaveProperty("webhooks");
+});
+
+test("a document with externalDocs and a webhook is valid", async () => {
+  const externalDocs = { url: "https://example.com/manual" };
+  const webhooks = { paid: { post: { responses: { 204: { description: "Taken" } } } } };
+  const document = openapi(get("/", { openapi: { externalDocs } }), { openapi: { externalDocs, webhooks } });
+  expect(document).toMatchObject({ externalDocs, webhooks, paths: { "/": { get: { externalDocs } } } });
+  await expectValidDocument(document);
 });
 
 test("ids that depend on order are warned of, and qualified ones do not", () => {

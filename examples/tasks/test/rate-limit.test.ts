@@ -47,6 +47,11 @@ test("a union of limiters asks for the longest wait", async () => {
   expect([TooManyRequests.is(error), Number(headers["retry-after"]) > 900]).toEqual([true, true]);
 });
 
+test("a store that fails is a 500, and lets nobody through", async () => {
+  const from = await behind(rateLimit({ consume: () => Promise.reject(new Error("The store is down")) }));
+  expect((await from()).status).toBe(500);
+});
+
 test("a key that is missing is a fault, not one that everyone shares", async () => {
   const { error } = await call(rateLimit(allowing(1), { key: () => undefined as never }));
   expect(error?.cause).toMatchObject({ message: 'The key of "rateLimit" is undefined, not a string or a number' });
