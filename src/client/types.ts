@@ -1,7 +1,7 @@
 // What each call of an API takes and gives, worked out from the type of its tree.
 import type { ServerEvent } from "../define/events.js";
 import type { MappedBy } from "../define/failure.js";
-import type { AlsoAnswers, DeclaredBy, OutputOf, ReadsBody, ReadsQuery } from "../define/inferred.js";
+import type { DeclaredBy, OutputOf, ProvidersAnswers, ReadsBody, ReadsQuery } from "../define/inferred.js";
 import type { Method } from "../define/method.js";
 import type { ParamNames, PathParams } from "../define/path.js";
 import type { Answer, Offers } from "../define/response.js";
@@ -18,8 +18,6 @@ import type {
 } from "./call.js";
 import type { Endpoint, Find, FindEndpoint, Found, Paths } from "./lookup.js";
 import type { Received, Sendable } from "./wire.js";
-
-export type { ClientOptions } from "./call.js";
 
 type ReceivedEvent<Event> =
   Event extends ServerEvent<infer Name, infer Data>
@@ -52,8 +50,6 @@ type SuccessAs<Output, Accept> = Output extends Offers<infer Types> & { readonly
       ? SuccessOf<Output>
       : SuccessOf<Output> | Represented<Types[keyof Types], Status>
   : SuccessOf<Output>;
-
-type ProvidedBy<Declared> = Declared extends AlsoAnswers<infer Output> ? Output : never;
 
 type FileErrors<Output> =
   Output extends Answer<unknown, "binary", unknown>
@@ -100,7 +96,7 @@ export type KindsAt<F, App> =
 export type ErrorAt<F, App, Given = unknown> =
   F extends Found<infer Route, infer Declared>
     ?
-        | ErrorsOf<Declared | App | FileErrors<OutputOf<Route> | ProvidedBy<Declared | App>>>
+        | ErrorsOf<Declared | App | FileErrors<OutputOf<Route> | ProvidersAnswers<Declared | App>>>
         | BuiltInError
         | (unknown extends Given
             ? never
@@ -114,9 +110,9 @@ export type SuccessAt<F, M, App, Given = unknown> =
     ? M extends "HEAD"
       ? ClientSuccess<undefined>
       : unknown extends Given
-        ? SuccessOf<OutputOf<Route> | ProvidedBy<Declared | App>>
+        ? SuccessOf<OutputOf<Route> | ProvidersAnswers<Declared | App>>
         : SuccessAs<
-            OutputOf<Route> | ProvidedBy<Declared | App>,
+            OutputOf<Route> | ProvidersAnswers<Declared | App>,
             [Header<Given, "accept">] extends [never] ? undefined : Header<Given, "accept">
           >
     : never;

@@ -1,5 +1,5 @@
 import express, { type NextFunction, type Request, type Response, type Router } from "express";
-import type { Guards } from "../define/chain.js";
+import type { Guards } from "../define/guard-order.js";
 import type { CompileOptions, OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { resolveReporting } from "../request/reporting.js";

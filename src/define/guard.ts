@@ -10,8 +10,6 @@ import type { AnyPlace, ParamsAt, Prefix, Root } from "./place.js";
 import type { Answers, ResponseSpecs } from "./response.js";
 import type { StoredAnswer } from "./stored.js";
 
-export type { ReadsQuery };
-
 /** An OpenAPI security scheme. */
 export type SecurityScheme = { readonly description?: string } & (
   | { readonly type: "http"; readonly scheme: string; readonly bearerFormat?: string }

@@ -85,10 +85,12 @@ type CheckLeaf<S extends ScopeTypes, C, Given, Listed> = [Given] extends [never]
       : Takes<"This route does not implement this contract: make it with implement(contract, handler)">
     : Promised<UnlistedIn<C, S["declared"], Listed>, CheckFunction<Under<S, Listed>, C, Given>>;
 
-type KeysOf<Routes> = Routes extends readonly unknown[] ? keyof Routes & `${number}` : keyof Routes & (string | number);
+type ChildKeys<Routes> = Routes extends readonly unknown[]
+  ? keyof Routes & `${number}`
+  : keyof Routes & (string | number);
 
 /** The keys of a router's contracts that the record `Given` has nothing for. */
-type Missing<T, Given> = [Given] extends [never] ? never : Exclude<KeysOf<RoutesOf<T>>, keyof Given>;
+type Missing<T, Given> = [Given] extends [never] ? never : Exclude<ChildKeys<RoutesOf<T>>, keyof Given>;
 
 /** A router's contracts, if each has been given something. If not, `CheckRecord` has the sentence. */
 type Covered<T, Given> = [Missing<T, Given>] extends [never] ? RoutesOf<T> : never;
@@ -100,7 +102,7 @@ type CheckRecord<T, Given> = [Missing<T, Given>] extends [never]
 type CheckSubtree<S extends ScopeTypes, T, Given, Listed> = [Given] extends [never]
   ? Takes<object>
   : IsFinished<Given> extends true
-    ? [Given, KeysOf<RoutesOf<T>>] extends [ImplementsAll<PrefixOf<T>>, keyof RoutesOf<Given>]
+    ? [Given, ChildKeys<RoutesOf<T>>] extends [ImplementsAll<PrefixOf<T>>, keyof RoutesOf<Given>]
       ? Promised<UnlistedIn<T, S["declared"], Listed>, Takes<unknown>>
       : Takes<"This router does not implement these contracts: make it with implement(contracts, handlers)">
     : CheckRecord<T, Given>;

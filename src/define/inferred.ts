@@ -34,3 +34,5 @@ export interface ReadsBody<Body> {
 export interface AlsoAnswers<Output> {
   readonly "~answers": Output;
 }
+
+export type ProvidersAnswers<Declared> = Declared extends AlsoAnswers<infer Output> ? Output : never;

@@ -1,6 +1,6 @@
 // Where a scope's routes lie: its prefixes, and their parameters.
 import type { In, Schema, Sent, SomeSchema } from "../schema/types.js";
-import type { Flatten, Takes } from "../util/types.js";
+import type { Flatten, KeysOf, Takes } from "../util/types.js";
 import { type JoinedPath, joinPaths, type ParamNames } from "./path.js";
 
 /** One call of `scope.at`. */
@@ -32,8 +32,6 @@ export type ParamsAt<Outer, Own> = unknown extends Outer
     : Own extends object
       ? Flatten<Omit<Outer, keyof Own> & Own>
       : Own;
-
-type KeysOf<T> = T extends unknown ? keyof T : never;
 
 /** Takes the schema, or a sentence if it lacks one of the path's parameters. */
 export type CheckParams<Path, Params extends SomeSchema> =

@@ -5,8 +5,6 @@ import type { Resolved } from "../util/types.js";
 import type { ContentKind } from "./content.js";
 import type { Events, Lines, ServerEvent } from "./events.js";
 
-export type { Events, Lines, ServerEvent };
-
 /** A cookie's value, alone or with Express's cookie options. `null` removes the cookie. */
 export type CookieValue = string | null | (CookieOptions & { readonly value: string | null });
 

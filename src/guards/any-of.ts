@@ -2,10 +2,8 @@ import type { AnyGuard, Guard } from "../define/guard.js";
 import type { AddsOf, Guards } from "../define/guard-order.js";
 import type { DeclaredBy, NeedsOf, ReadsBody, ReadsQuery } from "../define/inferred.js";
 import { guardName } from "../table/row.js";
-import type { Flatten } from "../util/types.js";
+import type { Flatten, KeysOf } from "../util/types.js";
 import { describe, isObject } from "../util/values.js";
-
-type KeysOf<T> = T extends unknown ? keyof T : never;
 
 /** Each alternative's additions, with the others' keys as absent, so that `if (ctx.key)` tells which one passed. */
 type Either<Adds, Keys extends PropertyKey = KeysOf<Adds>> = [Keys] extends [never]

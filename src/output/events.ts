@@ -1,4 +1,5 @@
-import type { ReplyDetails, ServerEvent } from "../define/reply.js";
+import type { ServerEvent } from "../define/events.js";
+import type { ReplyDetails } from "../define/reply.js";
 import type { Schema } from "../schema/types.js";
 import { activityOf } from "../util/activity.js";
 import { type Bag, describe, isObject } from "../util/values.js";

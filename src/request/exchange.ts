@@ -81,8 +81,7 @@ export class Exchange implements Failed {
   layerNext: NextFunction = ignore;
   /** The fault that went to `layerNext` only to be seen. */
   traced: Error | undefined;
-  /** Whether the steps are over. */
-  answering = false;
+  stepsAreOver = false;
   /** Whether the request has gone on to the rest of the app. */
   passedOn = false;
   /** Whether the answer has been handed over, and only the clean-up is left. */

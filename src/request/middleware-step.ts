@@ -67,7 +67,7 @@ export function middlewareStep(middleware: RequestHandler, rest: Step): Step {
       if (isFailure) exchange.state.middlewareError = signal;
       if (!called || !isFailure) return proceed(() => raised ?? goOn());
       // Where the answer is made and only waits for this call to return, a plain route would have sent it by now.
-      const isMade = outcome !== undefined && !(outcome instanceof Promise) && !exchange.answering;
+      const isMade = outcome !== undefined && !(outcome instanceof Promise) && !exchange.stepsAreOver;
       failLate(exchange, signal, !isMade);
     };
     // An error in `res.render` or `res.sendFile` goes to `req.next`, and has to stay within the route.

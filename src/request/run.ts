@@ -60,7 +60,7 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
 
 function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
   const { stopped, output } = exchange;
-  exchange.answering = true;
+  exchange.stepsAreOver = true;
   exchange.withdraw = FOR_MIDDLEWARE;
   if (outcome.success) return stopped || !output ? undefined : sendOutput(exchange, output);
   const error = fromError(outcome.error);

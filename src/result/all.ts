@@ -1,9 +1,7 @@
 import { isThenable } from "../util/awaitable.js";
 import { describe, isPlainObject } from "../util/values.js";
 import type { DataIn, FailureIn } from "./chain.js";
-import { isResult, ok, type Result, type Success } from "./result.js";
-
-type AnyResult = Result<unknown, unknown>;
+import { type AnyResult, isResult, ok, type Success } from "./result.js";
 
 /**
  * The data of a list or a record of Results, in the same shape, or the first failure.

@@ -1,8 +1,6 @@
 import { ignore, isThenable } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
-import { type Failure, isResult, type Result } from "./result.js";
-
-type AnyResult = Result<unknown, unknown>;
+import { type AnyResult, type Failure, isResult } from "./result.js";
 
 export type DataIn<R> = R extends { readonly success: true; readonly data: infer Data } ? Data : never;
 export type FailureIn<R> = R extends { readonly success: false; readonly error: infer E } ? Failure<E> : never;

@@ -19,6 +19,8 @@ export interface Failure<E> {
 /** Plain data in the shape of zod's `safeParse`. `if (r.success)` narrows it, and so does `if (r.error)` for errors that are objects. */
 export type Result<T, E> = Success<T> | Failure<E>;
 
+export type AnyResult = Result<unknown, unknown>;
+
 /** What a function wrapped by {@link operation} gives. */
 export type OperationResult<T> = Result<T, Error>;
 

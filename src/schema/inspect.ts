@@ -174,7 +174,7 @@ export const fieldsOf: (schema: Schema) => Fields | undefined = perSchema((schem
   return found ? { named, open, strict } : undefined;
 });
 
-export function isCodec(schema: Schema): boolean {
+function isCodec(schema: Schema): boolean {
   return encoderOf(schema) !== undefined;
 }
 

@@ -30,7 +30,7 @@ export const nestsItself: (schema: Schema) => boolean = perSchema((schema) => {
 const readDate = fromText("date");
 
 /** Whether the commas in some text part items, rather than belong to one. */
-export function commasSeparate(items: readonly Node[]): (text: string) => boolean {
+function commasSeparate(items: readonly Node[]): (text: string) => boolean {
   if (items.some((item) => takes(item, "array", "tuple"))) return () => false;
   const [takesDates, takesJson] = [["date"], ["object", "record"]].map((types) =>
     items.some((item) => takes(item, ...types)),

@@ -2,7 +2,7 @@ import { createServer, type Server } from "node:http";
 import express, { type Request, type Response } from "express";
 import { dispatcher } from "../compile/dispatch.js";
 import { fallbackFor } from "../compile/fallback.js";
-import type { Guards } from "../define/chain.js";
+import type { Guards } from "../define/guard-order.js";
 import type { CompileOptions, OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { type Logger, write } from "../report/logger.js";

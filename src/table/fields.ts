@@ -43,7 +43,7 @@ const mapper: Rule = (value, name, report) => {
   else report("invalid_field", `"${name}" is ${describe(value)}.`, "Give mapError(ClassOrPredicate, Kind).");
 };
 
-export const middleware: Rule = (value, name, report) => {
+const middleware: Rule = (value, name, report) => {
   if (Array.isArray(value)) return listOf(middleware)(value, name, report);
   if (typeof value !== "function") {
     const fix = isObject(value) && "run" in value ? 'Move this guard to "guards".' : "Give Express middleware.";

@@ -1,6 +1,6 @@
 import type { AnyGuard } from "../define/guard.js";
 import type { AddsOf } from "../define/guard-order.js";
-import type { AlsoAnswers, DeclaredBy, NeedsOf, OutputOf, ReadsBody } from "../define/inferred.js";
+import type { DeclaredBy, NeedsOf, OutputOf, ProvidersAnswers, ReadsBody } from "../define/inferred.js";
 import { wholePrefix } from "../define/place.js";
 import type { Answer } from "../define/response.js";
 import type { AnyRoute } from "../define/route.js";
@@ -39,8 +39,6 @@ type WithGuards<Body, Declared> = [Extract<Declared, ReadsBody<unknown>>] extend
   : [Body] extends [undefined]
     ? unknown
     : Body | (Body & Bag);
-
-type ProvidersAnswers<Declared> = Declared extends AlsoAnswers<infer Output> ? Output : never;
 
 type CallInput<R> = "run" extends keyof R ? GuardCallInput<R> : RouteCallInput<R>;
 

@@ -1,6 +1,4 @@
-import type { ClientOptions } from "../client/types.js";
-
-type Fetch = NonNullable<ClientOptions["fetch"]>;
+import type { Fetch } from "../client/call.js";
 
 /** A `fetch` that sends back the cookies it is given. They all go to one server, so paths and domains are ignored. */
 export function keepingCookies(send: Fetch): Fetch {

@@ -1,5 +1,6 @@
+import type { ClientOptions } from "../client/call.js";
 import { createClient } from "../client/client.js";
-import type { Client, ClientOptions } from "../client/types.js";
+import type { Client } from "../client/types.js";
 import type { Guards } from "../define/guard-order.js";
 import type { OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";

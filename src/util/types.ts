@@ -1,6 +1,9 @@
 /** Shows an intersection or a mapped type as one plain object in hovers. */
 export type Flatten<T> = { [K in keyof T]: T[K] } & {};
 
+/** The keys of any member of a union. */
+export type KeysOf<T> = T extends unknown ? keyof T : never;
+
 /**
  * Keeps a type parameter from being inferred from here, and unlike `NoInfer` leaves no trace.
  * Around the body of an alias, it makes hovers and declarations show the result rather than the alias.

@@ -1,1 +1,0 @@
-export type { Guards } from "./guard-order.js";
