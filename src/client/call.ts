@@ -101,7 +101,7 @@ export interface ClientSuccess<Data, Status = number> {
   readonly message?: string;
 }
 
-/** A call that was not. */
+/** A call that was refused, or got no answer. `error.code` says which. */
 export interface ClientFailure<E> {
   readonly success: false;
   readonly error: E;

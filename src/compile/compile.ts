@@ -24,11 +24,12 @@ export function routerFor(dispatch: Dispatch): Router {
 /**
  * Turns a route or a router into an Express router, to mount anywhere. Requests that it has no route for fall
  * through untouched. Throws a `DefinitionError` that lists every problem in the tree and the options.
+ * `context` is required if any route's scope names one.
  * @example express().use(compile(api, { context: { users } })).use(fallback());
  */
 export function compile<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...options: OptionsFor<T, G>
+  ...optionsWithContext: OptionsFor<T, G>
 ): Router;
 export function compile(tree: Tree, ...given: unknown[]): Router {
   const [options = {}] = given as [CompileOptions?];

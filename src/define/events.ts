@@ -12,5 +12,5 @@ export interface Events<Event> {
   readonly "~event": Event;
 }
 
-/** The same for a source of lines. */
+/** Stands for a source of lines in a reply's type. */
 export interface Lines<Item> extends Events<Item> {}

@@ -135,7 +135,7 @@ type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) 
 
 /** Runs the rest of the request with additions to `ctx`. It never rejects. */
 export interface Next extends Continue {
-  /** The same, but a failure is thrown, for a transaction that rolls back on a throw. It is still answered as itself. */
+  /** As `next`, but a failure is thrown, for a transaction that rolls back on a throw. It is still answered as itself. */
   readonly orThrow: Continue;
   /**
    * Return this to answer without calling `next`, or in place of the handler's success. It cannot replace a failure.

@@ -65,7 +65,10 @@ type Demanding<Needs, Options> = object extends Needs
   ? [options?: Options & { readonly context?: Needs }]
   : [options: Options & { readonly context: Context<Advice, Needs> }];
 
-/** The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything. */
+/**
+ * The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything.
+ * Name the parameter `optionsWithContext`: if it is left out, its name is all that the compiler shows of it.
+ */
 export type OptionsFor<T, G, More = unknown> = Demanding<
   Before<G, TreeNeeds<T>>,
   Omit<CompileOptions<InOrderAmongThemselves<G>>, "context"> & More

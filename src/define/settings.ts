@@ -26,6 +26,7 @@ export type Accepted = BodyType | `${string}/${string}` | { readonly type: strin
 
 /** Settings for a route, a router or `compile`. The nearest one wins. */
 export interface Settings {
+  /** Bounds on the body, nesting, fields and files. */
   readonly limits?: Limits;
   /** Milliseconds until the request is answered with 503 and its `signal` aborts. Default `false`. */
   readonly timeout?: number | false;

@@ -22,6 +22,7 @@ interface Extensible {
 export interface OpenApiOptions extends CompileOptions {
   /** OpenAPI's Info Object. Default `{ title: "API", version: "0.0.0" }`. */
   readonly info?: Extensible & { readonly title: string; readonly version: string; readonly description?: string };
+  /** OpenAPI's Server Objects: where the API is served. */
   readonly servers?: readonly (Extensible & { readonly url: string; readonly description?: string })[];
   /** Describes tags, and gives their order. */
   readonly tags?: readonly (Extensible & { readonly name: string; readonly description?: string })[];

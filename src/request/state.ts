@@ -45,7 +45,7 @@ export function stateOf(req: Request & { [STATE]?: RequestState }): RequestState
 /**
  * Gives Express middleware the `ctx` so far: after the guards in `middleware`, and before them in `before`.
  * It is `undefined` for a request that has not reached a route. Nothing checks the type that you name.
- * @example rateLimit({ keyGenerator: (req) => `${contextOf<{ me: User }>(req)?.me.id}` })
+ * @example expressRateLimit({ keyGenerator: (req) => `${contextOf<{ me: User }>(req)?.me.id}` })
  */
 export function contextOf<Ctx extends object = Record<string, unknown>>(req: object): Ctx | undefined {
   return (req as { [STATE]?: RequestState })[STATE]?.exchange?.ctx as Ctx | undefined;

@@ -9,7 +9,7 @@ export interface Success<T> {
   readonly error?: never;
 }
 
-/** The outcome of work that did not. */
+/** The outcome of work that failed. */
 export interface Failure<E> {
   readonly success: false;
   readonly error: E;

@@ -36,6 +36,7 @@ export interface ServerHooks {
   readonly onServer?: (server: Server) => unknown;
   /** After the routes and before the fallback: for plain Express routes and error middleware. */
   readonly onRoutes?: (app: Express) => unknown;
+  /** Once it accepts connections. */
   readonly onListen?: (running: RunningServer) => unknown;
   /** First at shutdown, while requests are still served: for closing WebSockets. It counts towards `shutdown.timeout`. */
   readonly onShutdown?: () => unknown;
@@ -83,7 +84,9 @@ export interface ServerOptions {
   readonly cors?: boolean | CorsOptions;
   /** Answers in place of the 404. */
   readonly notFound?: RequestHandler;
+  /** Functions for the stages of the server's life, from `onApp` to `onClose`. */
   readonly hooks?: ServerHooks;
+  /** By default SIGTERM and SIGINT start a shutdown, and requests get 10 seconds to finish. */
   readonly shutdown?: ShutdownOptions;
   /** Prints the address and the route table. Default: on a terminal. */
   readonly banner?: boolean;

@@ -113,7 +113,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
  */
 export function serve<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...options: OptionsFor<T, G, ServerOptions>
+  ...optionsWithContext: OptionsFor<T, G, ServerOptions>
 ): Promise<RunningServer>;
 export function serve(tree: Tree, ...[options = {}]: unknown[]): Promise<RunningServer> {
   return startServer(tree, options as ServeOptions);

@@ -8,7 +8,9 @@ export interface DefinitionProblem {
   readonly code: (typeof PROBLEM_CODES)[number] | (typeof WARNING_CODES)[number];
   /** `METHOD /path` for a route. */
   readonly where: string;
+  /** What is wrong. */
   readonly found: string;
+  /** What to do about it. */
   readonly fix: string;
 }
 

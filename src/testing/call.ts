@@ -76,7 +76,7 @@ type CallError<R> =
   | (ApiError<"validation_failed", undefined> & { readonly issues: readonly Issue[] })
   | ApiError<"internal_server_error", undefined>;
 
-/** What `call` gives. */
+/** What `call` gives: a route's Result or a guard's additions, with the answer's `status` and `headers`. */
 export type CallResult<R> = "run" extends keyof R
   ? GuardResult<R>
   : Succeeded<OutputOf<R> | ProvidersAnswers<DeclaredBy<R>>> | (Failure<CallError<R>> & Sent);

@@ -29,7 +29,7 @@ export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" |
  */
 export function testClient<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...options: OptionsFor<T, G, TestClientOptions>
+  ...optionsWithContext: OptionsFor<T, G, TestClientOptions>
 ): Promise<TestClient<T, { guards: G }>>;
 export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promise<unknown> {
   const { client, keepCookies, ...options } = given as ServeOptions & TestClientOptions;
