@@ -3,24 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { exported } from "./support/exports.js";
 import { root } from "./support/process.js";
-
-const ENTRIES = ["index", "client/index", "openapi/index", "testing/index", "contract/index", "query/index"].map(
-  (entry) => join(root, `dist/${entry}.d.ts`),
-);
-const program = ts.createProgram(ENTRIES, { module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: [] });
-const checker = program.getTypeChecker();
-
-const exported = ENTRIES.map((file) =>
-  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map((alias) => {
-    const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
-    return {
-      name: alias.name,
-      isValue: Boolean(symbol.flags & ts.SymbolFlags.Value),
-      doc: ts.displayPartsToString(symbol.getDocumentationComment(checker)),
-    };
-  }),
-);
 
 test("the export list", () => {
   const names = (list, isValue) =>
@@ -29,7 +13,7 @@ test("the export list", () => {
       .map(({ name }) => name)
       .sort()
       .join(" ");
-  const [main, client, openapi, testing, contract, query] = exported.map((list) => ({
+  const [main, client, openapi, testing, contract, query] = Object.values(exported).map((list) => ({
     values: names(list, true),
     types: names(list, false),
   }));
@@ -65,7 +49,7 @@ test("the export list", () => {
 
 test("every export has TSDoc", () => {
   expect(
-    exported
+    Object.values(exported)
       .flat()
       .filter(({ doc }) => doc.length < 10)
       .map(({ name }) => name),
