@@ -52,7 +52,7 @@ type RouteCallInput<R> = Pick<CallOptions, "rawBody" | "app" | "logger"> &
         BodyInput<WithGuards<B, DeclaredBy<R>>>
     : CallOptions);
 
-interface Sent {
+export interface Sent {
   readonly status: number;
   /** The reply's or the error's own, in lower case. */
   readonly headers: Readonly<Bag<string | string[] | undefined>>;

@@ -1,9 +1,15 @@
 // One of everything that a user might export. Each inferred type has to be nameable in a declaration file.
 import {
+  all,
+  anyOf,
+  apiKey,
   basic,
+  bearer,
   Conflict,
+  chain,
   compile,
   content,
+  csrf,
   defineError,
   discover,
   envelope,
@@ -14,16 +20,21 @@ import {
   ok,
   operation,
   provider,
+  rateLimit,
   reply,
+  requireScopes,
   route,
   router,
   scope,
   serve,
   session,
+  signedCookie,
   when,
 } from "routeform";
-import { createClient } from "routeform/client";
+import { createClient, mockFetch, reconnect, retry, unwrap } from "routeform/client";
+import { contract, router as contracts } from "routeform/contract";
 import { docs, openapi } from "routeform/openapi";
+import { createQueries } from "routeform/query";
 import { call, testClient } from "routeform/testing";
 import { z } from "zod";
 import { shop } from "./shop.js";
@@ -76,3 +87,48 @@ export const { get } = client;
 export const copied = router({ routes: { again: { ...page, path: "/again/:a" } } });
 export const factory = <S extends z.ZodType>(body: S) =>
   route({ method: "POST", path: "/", body, handler: () => ok() });
+export const either = anyOf(
+  bearer((token) => ({ token })),
+  apiKey({ header: "X-Key" }, (key) => ({ key })),
+);
+export const limited = rateLimit({ consume: async () => {} });
+export const guarded = base
+  .use(csrf())
+  .use(either)
+  .use(limited)
+  .use(requireScopes(["a"], () => "a"));
+export const placed = guarded.at("/orgs/:id", z.object({ id: z.int() }));
+export const { at, implement, router: placedRouter } = placed;
+export const human = placed.guard({ body: z.object({ captcha: z.string() }), run: () => true });
+export const away = provider({ responses: { 303: content.redirect() }, run: (_input, next) => next() });
+export const rows = contract({
+  method: "POST",
+  path: "/rows",
+  cookies: z.object({ cart: signedCookie(z.int()) }),
+  response: { body: z.array(z.int()), as: { "text/csv": (list) => list.join() } },
+});
+export const rowsApi = contracts({ routes: { rows } });
+export const implemented = [base.implement(rowsApi, { rows: () => ok([1]) }), placed.implement(rows, () => ok([1]))];
+export const lines = placed.route({
+  method: "POST",
+  path: "/lines",
+  guards: [human, away],
+  response: content.lines(z.int()),
+  handler: () => reply.lines([1]),
+});
+export const chained = chain(function* (take) {
+  return all([service(yield* take(ok(1))), service(2)]);
+});
+export const calledGuard = call(login);
+export const calledLines = call(lines, { params: { id: 1 }, context: { name: "a" } });
+export const interceptors = [retry(), reconnect()];
+export const linesAnswer = createClient<typeof lines>({ baseUrl: "" }).post("/orgs/:id/lines", {
+  params: { id: 1 },
+  body: { captcha: "a" },
+});
+export const unwrapped = answer.then(unwrap);
+export const stubbed = mockFetch<typeof rowsApi>({ "POST /rows": () => [1] });
+export const queries = createQueries(client);
+export const query = queries.query("/shop/items/:id", { params: { id: 1 } });
+export const key = queries.key("/shop/items/:id");
+export const mutation = createQueries(createClient<typeof rowsApi>({ baseUrl: "" })).mutation("POST", "/rows");

@@ -185,7 +185,7 @@ test("the library's tests pass on the lowest version of each peer", async () => 
     "schema",
     "table",
     "openapi",
-    "client",
+    "client/",
     "server",
     "types/types",
   ];
@@ -197,7 +197,7 @@ test("the library's tests pass on the lowest version of each peer", async () => 
       "run",
       "--config",
       "test/vitest.config.ts",
-      "--project=!conduit",
+      ...["mounted", "served", "other", "slow"].map((name) => `--project=${name}`),
       ...areas.map((area) => `test/${area}`),
     ),
   ).toMatch(/Tests.*passed/);
