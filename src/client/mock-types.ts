@@ -3,7 +3,7 @@ import type { Awaitable } from "../util/awaitable.js";
 import type { Resolved } from "../util/types.js";
 import type { BuiltInError } from "./call.js";
 import type { Endpoint, FindEndpoint } from "./lookup.js";
-import type { DeclaredByOptions, ErrorsOf, KindsAt, RequestOf, ResponseOf } from "./types.js";
+import type { DataOf, DeclaredByOptions, ErrorsOf, KindsAt, RequestOf, SuccessAt } from "./types.js";
 
 export interface ReplyOptions {
   readonly status?: number;
@@ -51,10 +51,15 @@ export type Stub<Data, Params, Query, Body, Kinds> = (
   request: StubInput<Data, Params, Query, Body, Kinds>,
 ) => Awaitable<Returned<Data>>;
 
+/** A route's data, and the text or the Blob of each other form that a call's `Accept` may ask for. */
+type AnyForm<Api, Key extends Endpoint<Api>, Options> = Key extends `${infer M} ${string}`
+  ? DataOf<SuccessAt<FindEndpoint<Api, Key>, M, DeclaredByOptions<Options>, { accept: string }>>
+  : never;
+
 /** What `mockFetch` takes: a function for each route that a test needs. */
 export type Stubs<Api, Options = unknown> = {
   readonly [Key in Endpoint<Api>]?: Stub<
-    ResponseOf<Api, Key, Options>,
+    AnyForm<Api, Key, Options>,
     Part<RequestOf<Api, Key, Options>, "params">,
     Part<RequestOf<Api, Key, Options>, "query">,
     Part<RequestOf<Api, Key, Options>, "body">,

@@ -46,8 +46,13 @@ async function answer(stubs: AnyStubs, input: string | URL | Request, init: Requ
   const stub = stubs[`${method} ${path}`] ?? (method === "HEAD" && stubs[`GET ${path}`]);
   if (!stub) throw new TypeError(`mockFetch has no stub for "${method} ${path}"`);
   const signal = init.signal ?? undefined;
-  const given = await stub({ params, query, body, headers, signal, reply, fail, ...streams(signal) });
-  return given instanceof Response ? given : reply(given);
+  const accept = new Headers(headers).get("accept") ?? "*/*";
+  const succeed: typeof reply = (data, options) => {
+    if (typeof data !== "object" || data instanceof Blob || /json|\*/i.test(accept)) return reply(data, options);
+    throw new TypeError(`This call accepts ${accept}, so the stub for "${method} ${path}" has to give text or a Blob`);
+  };
+  const given = await stub({ params, query, body, headers, signal, reply: succeed, fail, ...streams(signal) });
+  return given instanceof Response ? given : succeed(given);
 }
 
 /**

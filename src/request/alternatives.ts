@@ -15,12 +15,18 @@ const CHALLENGE = "www-authenticate";
 function combined(refusals: readonly ApiError[]): ApiError | undefined {
   const specific = refusals.find(({ status, code }) => status !== 401 && code !== ValidationFailed.code);
   const unknown = refusals.filter(({ status }) => status === 401);
-  const tried = unknown.find(({ message }) => !message.startsWith(MISSING));
+  const tries = unknown.filter(({ message }) => !message.startsWith(MISSING));
+  // A guard that only returns `false` does not say whether its credential was sent.
+  const tried = tries.find((one) => one.message !== one["~kind"].defaultMessage) ?? tries[0];
   const chosen = tried ?? unknown[0];
   if (specific || !chosen) return specific ?? refusals[0];
   const headersOf = ({ headers }: ApiError, isChallenge: boolean) =>
     Object.entries(headers ?? {}).filter(([name]) => (name.toLowerCase() === CHALLENGE) === isChallenge);
-  const challenges = unique(unknown.flatMap((one) => headersOf(one, true).flatMap(([, value]) => value ?? [])));
+  const offered = unique(unknown.flatMap((one) => headersOf(one, true).flatMap(([, value]) => value ?? [])));
+  // A bare scheme adds nothing to the same one with parameters.
+  const challenges = offered.filter(
+    (one) => !offered.some((other) => `${other}`.startsWith(`${one} `) && !`${one}`.includes(" ")),
+  );
   const ways = unique(unknown.flatMap(({ message }) => message.split(`${MISSING}: send `)[1] ?? []));
   return {
     ...chosen,

@@ -12,6 +12,9 @@ import { isError } from "../util/copies.js";
 import { type Failed, type ResolvedFailure, refusalIn } from "./resolve.js";
 import { stateOf } from "./state.js";
 
+/** Node says only that a blob could not be read. Small uploads stay in memory, so the mistake shows only with large ones. */
+const UNREADABLE = "If this File is an upload, it was removed when its request ended. Copy its bytes in that handler.";
+
 export function log(
   failed: Failed,
   level: "info" | "warn" | "error",
@@ -23,10 +26,11 @@ export function log(
   detach(() => {
     const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, failed.credentialHeaders));
     const place = template === undefined ? { path: pathOf(req) } : { route: template };
+    const hint = isError(error) && error.name === "NotReadableError" && { hint: UNREADABLE };
     write(
       reporting.logger,
       level,
-      { err, method: req.method, ...place, status, requestId: requestId || undefined },
+      { err, ...hint, method: req.method, ...place, status, requestId: requestId || undefined },
       message,
     );
   });

@@ -1,5 +1,7 @@
+import { ok, route } from "routeform";
 import { createClient, mockFetch, reconnect, retry, unwrap, uploadProgress } from "routeform/client";
 import { expect, test } from "vitest";
+import { z } from "zod";
 import { Archived, board, SlowDown } from "./board.js";
 import { clientFor, collect } from "./support.js";
 
@@ -95,4 +97,26 @@ test("called as a plain fetch, it matches the URL and gives text", async () => {
     body: [1],
   });
   await expect(fetch("/v1x0/a.txt")).rejects.toThrow('no stub for "GET /v1x0/a.txt"');
+});
+
+test("a stub gives another form as the real server would, and data in its place is refused by name", async () => {
+  const as = { "text/csv": (rows) => rows.join(), "application/pdf": (rows) => new Uint8Array(rows) };
+  const response = { body: z.array(z.int()), as };
+  const real = await clientFor(route({ method: "GET", path: "/rows", response, handler: () => ok([1, 2]) }));
+  const forms = {
+    "text/csv": "1,2",
+    "application/pdf": new Blob([new Uint8Array([1, 2])]),
+    "application/json": [1, 2],
+  };
+  const fake = mocked({ "GET /rows": ({ headers }) => forms[headers.get("accept")] });
+  const seen = async (client, Accept) => {
+    const { data } = await client.get("/rows", { headers: { Accept } });
+    return data instanceof Blob ? new Uint8Array(await data.arrayBuffer()) : data;
+  };
+  for (const type of Object.keys(forms)) expect(await seen(fake, type)).toEqual(await seen(real, type));
+
+  for (const stub of [() => [1, 2], ({ reply }) => reply([1, 2], {})]) {
+    const { error } = await mocked({ "GET /rows": stub }).get("/rows", { headers: { Accept: "text/csv" } });
+    expect(error.message).toContain('the stub for "GET /rows" has to give text or a Blob');
+  }
 });

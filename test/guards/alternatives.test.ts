@@ -56,6 +56,18 @@ describe("anyOf", () => {
     expect((await http.get("/").set("X-Key", "bad").expect(401)).body.detail).toBe("The credentials are not valid");
   });
 
+  test("a guard that only returns false neither hides that message nor repeats a scheme, in either order", async () => {
+    const cookie = guard({ security: { type: "apiKey", in: "cookie", name: "sid" }, run: () => false });
+    for (const either of [anyOf(cookie, key), anyOf(key, cookie)]) {
+      const { http } = await start([showing([either])]);
+      const { body, headers } = await http.get("/").set("X-Key", "bad").expect(401);
+      expect([body.detail, headers["www-authenticate"]]).toEqual([
+        "The credentials are not valid",
+        'ApiKey realm="api"',
+      ]);
+    }
+  });
+
   test("a known caller's 403 is told rather than another guard's 401 or 400", async () => {
     const needsQuery = guard({ query: z.object({ sig: z.string() }), run: () => true });
     const banned = guard({ deny: Forbidden, run: () => false });

@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { guard, ok, reply } from "routeform";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { echo, start, throwing } from "../support/app.js";
+import { echo, get, start, throwing } from "../support/app.js";
 import { MULTIPART, multipart } from "../support/multipart.js";
 import { dial, head } from "../support/socket.js";
 import { watchUploads } from "../support/temp.js";
@@ -226,4 +226,21 @@ test.each([
   const { send, onDisk } = await uploadTo(Upload, more);
   expect((await send(multipart([['name="file"; filename="a"', large]]))).status).toBe(status);
   await expect.poll(onDisk).toEqual([]);
+});
+
+test.each([
+  ["as a file", (file) => reply.file(file)],
+  ["as a stream", (file) => reply.stream(file.stream())],
+  ["as text", async (file) => ok(await file.text())],
+])("an upload that was kept past its request, and is read %s, has the cause in the log", async (_, answer) => {
+  const onDisk = watchUploads();
+  const kept = [];
+  const { fetch, faults } = await start([
+    echo(z.file(), { handler: ({ body }) => ok(kept.push(body)) }),
+    get("/kept", { handler: () => answer(kept[0]) }),
+  ]);
+  expect((await fetch("/", { method: "POST", body: large })).status).toBe(200);
+  await expect.poll(onDisk).toEqual([]);
+  expect((await fetch("/kept")).status).toBe(500);
+  expect(faults()).toMatchObject([{ hint: expect.stringContaining("removed when its request ended") }]);
 });

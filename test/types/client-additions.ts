@@ -125,4 +125,7 @@ mockFetch<Api>({
   "DELETE /notes": () => {},
   "GET /events": ({ events }) => events([{ event: "count", data: 1 }]),
   "GET /lines": ({ lines }) => lines([response]),
+  "GET /export": () => "a,b",
 }) satisfies typeof fetch;
+// @ts-expect-error: this route offers no text.
+mockFetch<Api>({ "GET /notes": () => "a,b" });
