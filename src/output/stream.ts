@@ -1,6 +1,5 @@
 import { AsyncResource } from "node:async_hooks";
 import { Readable } from "node:stream";
-import { ReadableStream } from "node:stream/web";
 import type { Response } from "express";
 import { type Awaitable, detach, ignore } from "../util/awaitable.js";
 import { describe } from "../util/values.js";

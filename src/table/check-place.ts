@@ -39,10 +39,9 @@ function checkPrefix({ path, params }: Prefix, row: Row, report: Report): boolea
 
 /** `checkRoute`, to which each prefix's schema is shown as a guard's, since the same rules hold for both. */
 export function checkPlacedRoute(row: Row, report: Report, warn: Report): void {
+  if (!row.route.at && !row.readers.some(({ at }) => at)) return checkRoute(row, report, warn);
   const readers = prefixesOf(row)
     .filter((prefix) => checkPrefix(prefix, row, report))
     .map(({ path, params }): AnyGuard => ({ name: `at("${path}")`, params, run: () => true }));
-  const inherited = (row.route.at ?? []).flatMap(({ path }) => ownParams(path).map(({ name }) => name));
-  const own = ownParams(row.route.path).filter(({ name }) => !inherited.includes(name));
-  checkRoute(readers.length > 0 ? { ...row, readers: [...row.readers, ...readers] } : row, own, report, warn);
+  checkRoute({ ...row, readers: [...row.readers, ...readers] }, report, warn);
 }

@@ -16,7 +16,7 @@ import { holdsFile, isOrdinary } from "../schema/ordinary.js";
 import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
 import { checkCarried, checkCarriedBody } from "./check-carried.js";
-import type { PathParam } from "./path.js";
+import { ownParams, type PathParam } from "./path.js";
 import type { Report } from "./problems.js";
 import { guardName, type Row } from "./row.js";
 
@@ -85,7 +85,7 @@ function checkParamSchema(schema: Schema, owner: string, params: readonly PathPa
   }
 }
 
-function checkParams({ route, readers, parsed: { params } }: Row, own: readonly PathParam[], report: Report): void {
+function checkParams({ route, readers, parsed: { params } }: Row, report: Report): void {
   for (const [index, { name }] of params.entries()) {
     if (name === "__proto__") report("invalid_path", "A parameter is named __proto__.", "Rename it.");
     if (params.findIndex((other) => other.name === name) < index) {
@@ -98,14 +98,16 @@ function checkParams({ route, readers, parsed: { params } }: Row, own: readonly 
   const fields = route.params && fieldsOf(route.params);
   if (!route.params || !fields) return;
   checkParamSchema(route.params, "", params, report);
-  for (const { name } of own) {
-    if (fields.open || fields.named.has(name)) continue;
+  if (fields.open || params.every(({ name }) => fields.named.has(name))) return;
+  // A route need not name the parameters of its prefixes.
+  const inherited = (route.at ?? []).flatMap(({ path }) => ownParams(path).map(({ name }) => name));
+  for (const { name } of ownParams(route.path)) {
+    if (fields.named.has(name) || inherited.includes(name)) continue;
     report("param_missing_from_schema", `The path has "${name}", which "params" lacks.`, `Add the key "${name}".`);
   }
 }
 
 function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, report: Report, warn: Report): void {
-  if (bodies.length === 0) return;
   if (method === "GET" || method === "HEAD") {
     if (body) report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
     for (const guard of guards.filter((one) => one.body && !isOptional(one.body))) {
@@ -158,12 +160,12 @@ function checkColons({ parsed, route, readers, path }: Row, warn: Report): void 
   }
 }
 
-/** `own` holds the parameters of the route's own path, without its prefixes'. */
-export function checkRoute(row: Row, own: readonly PathParam[], report: Report, warn: Report): void {
+/** Says whether they can all be looked into. */
+function checkSchemas(row: Row, report: Report, warn: Report): boolean {
   const inputs = inputsOf(row);
   const outputs = outputsOf(row);
   const notable = (named: Named): boolean => !isOrdinary(named.schema);
-  if (inputs.concat(outputs).filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return;
+  if (inputs.concat(outputs).filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return false;
   for (const { name, schema } of inputs.concat(outputs.filter(({ name }) => name.endsWith("headers")))) {
     if (!name.startsWith('"body"') && typeOf(schema) !== "object" && !fieldsOf(schema)) {
       report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
@@ -183,13 +185,18 @@ export function checkRoute(row: Row, own: readonly PathParam[], report: Report, 
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
     }
   }
+  for (const { name, schema } of inputs.filter(notable)) checkCarried(name, schema, report, warn);
+  return true;
+}
+
+export function checkRoute(row: Row, report: Report, warn: Report): void {
+  if (!checkSchemas(row, report, warn)) return;
   const braced = /\/\{(\w+)\}(?=\/|$)/.exec(row.path)?.[1];
   if (braced)
     warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
-  checkColons(row, warn);
-  for (const { name, schema } of inputs.filter(notable)) checkCarried(name, schema, report, warn);
-  checkCarriedBody(row, warn);
-  checkParams(row, own, report);
-  checkBody(row, report, warn);
+  if (/\w:/.test(row.path)) checkColons(row, warn);
+  if (row.route.body) checkCarriedBody(row, warn);
+  checkParams(row, report);
+  if (row.bodies.length > 0) checkBody(row, report, warn);
   checkResponses(row, report);
 }

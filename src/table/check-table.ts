@@ -11,6 +11,7 @@ import {
   RangeNotSatisfiable,
   UnsupportedMediaType,
 } from "../errors/standard.js";
+import { unique } from "../util/values.js";
 import { shapeOf } from "./path.js";
 import { type DefinitionProblem, reporter } from "./problems.js";
 import { labelOf, type Row } from "./row.js";
@@ -31,27 +32,39 @@ export function checkDuplicates(rows: readonly Row[], options: CompileOptions, p
   }
 }
 
+const readsBody = (row: Row): boolean => row.bodies.length > 0;
+const readersOf = (row: Row) => [row.route, ...row.readers];
+const responsesOf = (row: Row) => [...row.responses, ...row.answers];
+
+const BUILT_IN: readonly (readonly [kinds: readonly AnyErrorKind[], applies: (row: Row) => unknown])[] = [
+  [
+    [ValidationFailed],
+    (row) =>
+      readsBody(row) ||
+      row.parsed.params.length > 0 ||
+      readersOf(row).some((one) => one.params ?? one.query ?? one.headers ?? one.cookies),
+  ],
+  [
+    [LimitExceeded],
+    (row) =>
+      readersOf(row).some(({ query }) => query) ||
+      (readsBody(row) && row.accepts.some(({ as }) => as !== "text" && as !== "bytes")),
+  ],
+  [[MalformedBody, PayloadTooLarge, UnsupportedMediaType], readsBody],
+  [[NotFound, PreconditionFailed, RangeNotSatisfiable], (row) => responsesOf(row).some(({ ranges }) => ranges)],
+  [[NotAcceptable], (row) => responsesOf(row).some(({ as }) => as)],
+  [[InternalServerError], () => true],
+  [[Timeout], (row) => row.timeout],
+];
+
 /** The errors that routeform itself may answer a route with, beyond those that the route declares. */
 export function builtInErrors(row: Row): AnyErrorKind[] {
-  const { parsed, timeout, accepts } = row;
-  const readers = [row.route, ...row.readers];
-  const responses = [...row.responses, ...row.answers];
-  const readsBody = row.bodies.length > 0;
-  const readsQuery = readers.some(({ query }) => query);
-  const validates = parsed.params.length > 0 || readers.some((r) => r.params ?? r.query ?? r.headers ?? r.cookies);
-  const nests = readsBody && accepts.some(({ as }) => as !== "text" && as !== "bytes");
-  return [
-    ...(validates || readsBody ? [ValidationFailed] : []),
-    ...(readsQuery || nests ? [LimitExceeded] : []),
-    ...(readsBody ? [MalformedBody, PayloadTooLarge, UnsupportedMediaType] : []),
-    ...(responses.some(({ ranges }) => ranges) ? [NotFound, PreconditionFailed, RangeNotSatisfiable] : []),
-    ...(responses.some(({ as }) => as) ? [NotAcceptable] : []),
-    InternalServerError,
-    ...(timeout ? [Timeout] : []),
-  ];
+  return BUILT_IN.flatMap(([kinds, applies]) => (applies(row) ? kinds : []));
 }
 
 export function checkErrorCodes(rows: readonly Row[], problems: DefinitionProblem[]): void {
+  const kinds = unique([...BUILT_IN.flatMap(([some]) => some), ...rows.flatMap(({ errors }) => errors)]);
+  if (unique(kinds.map(({ code }) => code)).length === kinds.length) return;
   const meanings = new Map<string, { kind: AnyErrorKind; where: string }>();
   const seen = new Set<AnyErrorKind>();
   for (const row of rows) {

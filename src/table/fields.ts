@@ -12,6 +12,7 @@ import {
   LONGEST_DELAY,
   listOf,
   object,
+  once,
   or,
   type Rule,
   type Rules,
@@ -26,7 +27,7 @@ const size = rule('a number of bytes, or text such as "5mb"', (value) => toBytes
 const count = or([Number.POSITIVE_INFINITY], whole(0));
 const status = whole(200, 399);
 
-const kind: Rule = (value, name, report) => {
+const kind: Rule = once((value, name, report) => {
   if (!isErrorKind(value)) return rule("a kind from defineError, without calling it", isErrorKind)(value, name, report);
   rule("a code that is not empty", (code) => typeof code === "string" && code !== "")(
     value.code,
@@ -36,7 +37,7 @@ const kind: Rule = (value, name, report) => {
   rule("a status from 400 to 599", isErrorStatus)(value.status, `${name}.status`, report);
   or([undefined], schema)(value.details, `${name}.details`, report);
   or([undefined], schema)(value.headers, `${name}.headers`, report);
-};
+});
 
 const mapper: Rule = (value, name, report) => {
   if (isObject(value) && typeof value.map === "function") kind(value.kind, `${name}.kind`, report);
@@ -123,10 +124,10 @@ const guardFields = shape(
   ["run"],
 );
 
-const guard: Rule = (value, name, report) => {
+const guard: Rule = once((value, name, report) => {
   if (typeof value !== "function") return guardFields(value, name, report);
   report("invalid_field", `"${name}" is a function.`, 'Wrap it as guard({ run }), or move middleware to "before".');
-};
+});
 
 const bodyType = rule(`one of ${BODY_TYPES.join(", ")}`, (value) => BODY_TYPES.some((type) => type === value));
 

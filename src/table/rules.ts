@@ -60,6 +60,20 @@ export function shape(rules: Rules, required: readonly string[] = []): Rule {
   };
 }
 
+/** Looks at an object once, unless it is wrong. Hundreds of routes may share one guard or kind. */
+export function once(check: Rule): Rule {
+  const right = new WeakSet<object>();
+  return (value, name, report) => {
+    if (right.has(value as object)) return;
+    let isRight = Object(value) === value;
+    check(value, name, (...problem) => {
+      isRight = false;
+      report(...problem);
+    });
+    if (isRight) right.add(value as object);
+  };
+}
+
 /** Applies a rule, and says whether the value can be used. An unknown field does not stand in the way. */
 export function passes(check: Rule, value: unknown, report: Report): boolean {
   let usable = true;
