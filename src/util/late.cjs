@@ -1,10 +1,17 @@
 // What most programs never use, loaded at its first use. Only `require` can do that at once and still be seen by a
 // user's bundler, which is why this one file is CommonJS.
+
+/** `require` looks at the disk even for a package that it has loaded. */
+function kept(load) {
+  let loaded;
+  return () => (loaded ??= load());
+}
+
 exports.late = {
-  busboy: () => require("@fastify/busboy"),
-  contentDisposition: () => require("content-disposition"),
-  cors: () => require("cors"),
-  https: () => require("node:https"),
-  pino: () => require("pino"),
-  tls: () => require("node:tls"),
+  busboy: kept(() => require("@fastify/busboy")),
+  contentDisposition: kept(() => require("content-disposition")),
+  cors: kept(() => require("cors")),
+  https: kept(() => require("node:https")),
+  pino: kept(() => require("pino")),
+  tls: kept(() => require("node:tls")),
 };

@@ -1,6 +1,8 @@
+import { Module } from "node:module";
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
 import { jsonParser, outputParser } from "../../src/schema/parser.js";
+import { echo, start } from "../support/app.js";
 import { launch } from "../support/process.js";
 
 test("the work of a request, counted in steps, is within its bounds and grows with its size", async () => {
@@ -20,4 +22,15 @@ test.each([jsonParser, outputParser])("zod's quadratic pattern for an ending nev
   const parse = parser(z.object({ names: z.array(z.string().check(check)) }));
   expect([parse({ names: ["a.pdf"] }).success, parse({ names: ["a"] }).success]).toEqual([true, false]);
   expect(pattern).not.toHaveBeenCalled();
+});
+
+// Nor can Node's own, and each `require` looks at the disk.
+test("a package that is loaded late is required once, not for each part of a form", async () => {
+  const { fetch } = await start([echo(z.object({ v: z.array(z.string()) }), { accepts: ["multipart"] })]);
+  const body = new FormData();
+  for (const value of "abc") body.append("v", value);
+  await fetch("/", { method: "POST", body });
+  const required = vi.spyOn(Module.prototype, "require");
+  expect((await fetch("/", { method: "POST", body })).status).toBe(200);
+  expect(required.mock.calls).toEqual([]);
 });

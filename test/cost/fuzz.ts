@@ -1,5 +1,5 @@
 // Sends large values for generated schemas over loopback, and compares their cost with zod's own and with a tenth of it.
-import { request as send } from "node:http";
+import { maxHeaderSize, request as send } from "node:http";
 import { z } from "zod";
 import { ok, serve } from "../../src/index.js";
 import { random } from "../differential/random.js";
@@ -40,6 +40,8 @@ async function tryOne(meter, url, twin, place, valueAt, size) {
     valueAt({ size: size * share * part, items: Math.min(items, size) * part, depth: 60 * part }),
   );
   const requests = values.map(request);
+  // Node refuses these itself, and may reset the connection. The margin is for the headers that its client adds.
+  if (requests.some((one) => bytesOf({ ...one, body: "" }) > maxHeaderSize - 200)) return undefined;
   const [small, large] = requests.map(bytesOf);
   const status = await statusOf(url, requests[1]);
   const costs = async (runs) => [
@@ -76,11 +78,8 @@ export async function fuzzCost(meter, count: number, seed: number, size: number)
   const tryAll = async (name, { real, json = real, text = real }, cases) => {
     const server = await serveEverywhere(real);
     for (const [place, valueAt, how] of cases) {
-      rows.push({
-        name,
-        how,
-        ...(await tryOne(meter, server.url, place === "json" ? json : text, place, valueAt, size)),
-      });
+      const row = await tryOne(meter, server.url, place === "json" ? json : text, place, valueAt, size);
+      if (row) rows.push({ name, how, ...row });
     }
     await server.close();
   };
