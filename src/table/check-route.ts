@@ -194,7 +194,7 @@ export function checkRoute(row: Row, report: Report, warn: Report): void {
   const braced = /\/\{(\w+)\}(?=\/|$)/.exec(row.path)?.[1];
   if (braced)
     warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
-  if (/\w:/.test(row.path)) checkColons(row, warn);
+  checkColons(row, warn);
   if (row.route.body) checkCarriedBody(row, warn);
   checkParams(row, report);
   if (row.bodies.length > 0) checkBody(row, report, warn);

@@ -322,6 +322,8 @@ test.each([
   [get("/", { query: z.object({ file: z.file() }) }), "only a body can carry"],
   [echo(z.string(), { accepts: ["form"] }), "takes no such value"],
   [echo(Item, { accepts: ["application/csp-report"] }), '{ type: "application/csp-report", as: "json" }'],
+  [get("/things{:get}"), '":get" is a parameter'],
+  [get("/{things}:get"), '":get" is a parameter'],
   [get("/things\\:batchGet"), undefined],
   [get("/v:version/:a.:b"), undefined],
   [get("/page:n", { params: z.object({ n: z.int() }) }), undefined],
