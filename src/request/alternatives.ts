@@ -22,10 +22,12 @@ function combined(refusals: readonly ApiError[]): ApiError | undefined {
   if (specific || !chosen) return specific ?? refusals[0];
   const headersOf = ({ headers }: ApiError, isChallenge: boolean) =>
     Object.entries(headers ?? {}).filter(([name]) => (name.toLowerCase() === CHALLENGE) === isChallenge);
-  const offered = unique(unknown.flatMap((one) => headersOf(one, true).flatMap(([, value]) => value ?? [])));
+  const offered = unique(unknown.flatMap((one) => headersOf(one, true).flatMap(([, value]) => value ?? []))).map(
+    String,
+  );
   // A bare scheme adds nothing to the same one with parameters.
   const challenges = offered.filter(
-    (one) => !offered.some((other) => `${other}`.startsWith(`${one} `) && !`${one}`.includes(" ")),
+    (one) => one.includes(" ") || !offered.some((other) => other.startsWith(`${one} `)),
   );
   const ways = unique(unknown.flatMap(({ message }) => message.split(`${MISSING}: send `)[1] ?? []));
   return {

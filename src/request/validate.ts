@@ -14,7 +14,7 @@ import { alternativesOf, type Fields, fieldsOf } from "../schema/inspect.js";
 import type { SchemaIssue } from "../schema/issues.js";
 import { bytesParser, jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
-import { ownParams } from "../table/path.js";
+import { paramNames } from "../table/path.js";
 import type { Row } from "../table/row.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { type Bag, isPlainObject } from "../util/values.js";
@@ -68,7 +68,7 @@ function withExactNumbers(read: Check["read"], schema: Schema): Check["read"] {
 }
 
 function namesIn(prefixes: readonly Prefix[] = []): string[] {
-  return prefixes.flatMap(({ path }) => ownParams(path).map(({ name }) => name));
+  return prefixes.flatMap(({ path }) => paramNames(path));
 }
 
 function onlyParams(keeps: (name: string) => boolean, fields?: Fields): Check["read"] {

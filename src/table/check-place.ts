@@ -4,14 +4,14 @@ import type { Prefix } from "../define/place.js";
 import { operation } from "../result/result.js";
 import { fieldsOf } from "../schema/inspect.js";
 import { checkRoute } from "./check-route.js";
-import { checkPath, ownParams } from "./path.js";
+import { checkPath, paramNames } from "./path.js";
 import type { Report } from "./problems.js";
 import { prefixesOf, type Row } from "./row.js";
 
 /** Says whether the path has all of the prefix's parameters. */
 function checkPrefix({ path, params }: Prefix, row: Row, report: Report): boolean {
   if (!checkPath(path, report)) return false;
-  const names = ownParams(path).map(({ name }) => name);
+  const names = paramNames(path);
   const absent = names.filter((name) => !row.parsed.params.some((param) => param.name === name));
   for (const name of absent) {
     const found = `It or one of its guards reads "${name}" from at("${path}"), but its path has no such parameter.`;
@@ -39,9 +39,8 @@ function checkPrefix({ path, params }: Prefix, row: Row, report: Report): boolea
 
 /** `checkRoute`, to which each prefix's schema is shown as a guard's, since the same rules hold for both. */
 export function checkPlacedRoute(row: Row, report: Report, warn: Report): void {
-  if (!row.route.at && !row.readers.some(({ at }) => at)) return checkRoute(row, report, warn);
   const readers = prefixesOf(row)
     .filter((prefix) => checkPrefix(prefix, row, report))
     .map(({ path, params }): AnyGuard => ({ name: `at("${path}")`, params, run: () => true }));
-  checkRoute({ ...row, readers: [...row.readers, ...readers] }, report, warn);
+  checkRoute(readers.length > 0 ? { ...row, readers: [...row.readers, ...readers] } : row, report, warn);
 }

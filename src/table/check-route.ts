@@ -16,7 +16,7 @@ import { holdsFile, isOrdinary } from "../schema/ordinary.js";
 import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
 import { checkCarried, checkCarriedBody } from "./check-carried.js";
-import { ownParams, type PathParam } from "./path.js";
+import { type PathParam, paramNames } from "./path.js";
 import type { Report } from "./problems.js";
 import { guardName, type Row } from "./row.js";
 
@@ -100,14 +100,15 @@ function checkParams({ route, readers, parsed: { params } }: Row, report: Report
   checkParamSchema(route.params, "", params, report);
   if (fields.open || params.every(({ name }) => fields.named.has(name))) return;
   // A route need not name the parameters of its prefixes.
-  const inherited = (route.at ?? []).flatMap(({ path }) => ownParams(path).map(({ name }) => name));
-  for (const { name } of ownParams(route.path)) {
+  const inherited = (route.at ?? []).flatMap(({ path }) => paramNames(path));
+  for (const name of paramNames(route.path)) {
     if (fields.named.has(name) || inherited.includes(name)) continue;
     report("param_missing_from_schema", `The path has "${name}", which "params" lacks.`, `Add the key "${name}".`);
   }
 }
 
 function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, report: Report, warn: Report): void {
+  if (bodies.length === 0) return;
   if (method === "GET" || method === "HEAD") {
     if (body) report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
     for (const guard of guards.filter((one) => one.body && !isOptional(one.body))) {
@@ -195,8 +196,8 @@ export function checkRoute(row: Row, report: Report, warn: Report): void {
   if (braced)
     warn("braces_as_param", `{${braced}} is optional text in Express 5, not a parameter.`, `Write :${braced}`);
   checkColons(row, warn);
-  if (row.route.body) checkCarriedBody(row, warn);
+  checkCarriedBody(row, warn);
   checkParams(row, report);
-  if (row.bodies.length > 0) checkBody(row, report, warn);
+  checkBody(row, report, warn);
   checkResponses(row, report);
 }

@@ -77,10 +77,10 @@ export function parsePath(path: string, strict: boolean): ParsedPath {
   return { tokens, variants: expand(tokens), params: paramsOf(tokens, false) };
 }
 
-/** The parameters of a path on its own. One that cannot be parsed has none, and `checkPath` reports it. */
-export function ownParams(path: string): PathParam[] {
+/** The names of the parameters in a path on its own. One that cannot be parsed has none, and `checkPath` reports it. */
+export function paramNames(path: string): string[] {
   try {
-    return paramsOf(parse(path).tokens, false);
+    return paramsOf(parse(path).tokens, false).map(({ name }) => name);
   } catch {
     return [];
   }

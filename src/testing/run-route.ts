@@ -15,7 +15,7 @@ import { resolveFailure } from "../request/resolve.js";
 import { runSteps } from "../request/steps.js";
 import { keysRead } from "../request/validate.js";
 import { ok, type Result } from "../result/result.js";
-import { ownParams } from "../table/path.js";
+import { paramNames } from "../table/path.js";
 import { guardName, type Row, withAlternatives } from "../table/row.js";
 import { buildTable } from "../table/table.js";
 import { detach, ignore } from "../util/awaitable.js";
@@ -39,7 +39,7 @@ export interface CallOptions {
 
 /** A route's schemas may name the parameters of prefixes, so it is put under one that has them. */
 function rowFor(route: AnyRoute): Row {
-  const own = ownParams(route?.path).map(({ name }) => name);
+  const own = paramNames(route?.path);
   const guards = [...(route?.scope ?? []), ...(route?.guards ?? [])].flatMap(withAlternatives);
   const named = keysRead([route ?? {}, ...guards], "params");
   const prefix = [...named].flatMap((name) => (own.includes(name) ? [] : `/:${JSON.stringify(name)}`)).join("");

@@ -1,9 +1,8 @@
-import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { PROBLEM_CODES, WARNING_CODES } from "../../src/table/codes.js";
+import { run } from "../package/commands.js";
 import { start } from "../support/app.js";
 import { launch, launchServer, root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
@@ -61,7 +60,7 @@ const answered = pages
 
 test.each(answered)("$command gives the answer that is shown", async ({ command, answer, source }) => {
   const { port } = await start(Object.values(await import(join(project({ "routes.ts": source }), "routes.ts"))));
-  const { stdout } = await promisify(execFile)("bash", ["-c", command.replace("localhost:3000", `127.0.0.1:${port}`)]);
+  const stdout = await run(root, "bash", "-c", command.replace("localhost:3000", `127.0.0.1:${port}`));
   expect(stdout.trim()).toMatch(patternOf(answer));
 });
 
