@@ -1,4 +1,4 @@
-import type { NextFunction, Request, Response } from "express";
+import type { NextFunction, Request, RequestHandler, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
 import { entranceFor } from "../report/tracers.js";
 import { contextsFrom } from "../request/context.js";
@@ -11,9 +11,6 @@ import type { Row } from "../table/row.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
-
-/** Takes a request if it is for one of the routes, and says whether it did. `next` is for what the route passes on. */
-export type Dispatch = (req: Request, res: Response, next: NextFunction) => boolean;
 
 /** URLs that Express's parser does not simply split at the question mark. */
 const UNUSUAL_URL = /^[^/]|[\s#]/;
@@ -51,7 +48,7 @@ function enter(
   req: Request,
   res: Response,
   next: NextFunction,
-): true {
+): void {
   const { params, route, next: outerNext } = req;
   const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
   const leave = (error?: unknown): void => {
@@ -65,10 +62,9 @@ function enter(
   entrance(req, res, (error?: unknown) => {
     if (!error || error !== exchange.traced) leave(error);
   });
-  return true;
 }
 
-export function dispatcher({ rows, warnings }: Table, options: CompileOptions, reporting: Reporting): Dispatch {
+export function dispatcher({ rows, warnings }: Table, options: CompileOptions, reporting: Reporting): RequestHandler {
   for (const warning of warnings) logWarning(reporting.logger, warning);
   const compilation = { rows, options };
   const contexts = contextsFrom(options.context);
@@ -83,12 +79,12 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
     return methods;
   };
 
-  return (req, res, next) => {
+  return function routeform(req, res, next) {
     const { url, method } = req;
     const mark = url.indexOf("?");
     const unusual = UNUSUAL_URL.test(url);
     const path = unusual ? pathnameOf(req) : mark === -1 ? url : url.slice(0, mark);
-    if (path === undefined) return false;
+    if (path === undefined) return next();
     const search = mark === -1 ? "" : unusual ? url.replace(/#.*/s, "").slice(mark + 1) : url.slice(mark + 1);
     const match = matcher.find(method, path);
 
@@ -109,7 +105,7 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
       return enter(match, plan, entrance, search, req, res, next);
     }
     noteOtherMethods(req, path);
-    return false;
+    next();
   };
 }
 

@@ -11,10 +11,10 @@ import { resolveReporting } from "../request/reporting.js";
 import { beginRequest } from "../request/state.js";
 import { buildTable } from "../table/table.js";
 import { late } from "../util/late.cjs";
+import { classesFor, followRoutingSettings } from "./app.js";
 import { banner } from "./banner.js";
 import { Connections } from "./connections.js";
 import { allowOrigins } from "./cors.js";
-import { classesFor, mountRoutes } from "./direct.js";
 import { listen } from "./listen.js";
 import { type RunningServer, SERVER_OPTIONS, type ServerOptions } from "./options.js";
 import { flushLogs, watchProcess } from "./signals.js";
@@ -71,6 +71,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const reporting = resolveReporting({ ...options, accessLog: options.accessLog ?? true });
   const tls = options.https && (await loadTls(options.https));
 
+  followRoutingSettings(app);
   const ownLayers = [...(options.app?.router.stack ?? [])];
   const settings = { keepAliveTimeout: KEEP_ALIVE_MS, ...tls, ...classesFor(app) };
   const server: Server = tls ? late.https().createServer(settings) : createServer(settings);
@@ -78,12 +79,12 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   if (options.cors) allowOrigins(app, options.cors);
   await hooks.onApp?.(app);
   for (const middleware of before) app.use(middleware);
-  const handle = mountRoutes(app, dispatcher(table, options, reporting));
+  app.use(dispatcher(table, options, reporting));
   server.on("request", (req: Request, res: Response) => {
     req.originalUrl = req.url;
     connections.note(req, res);
     beginRequest(req, res, reporting);
-    handle(req, res);
+    app(req, res);
   });
   await hooks.onServer?.(server);
   await hooks.onRoutes?.(app);

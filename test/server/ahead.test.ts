@@ -1,4 +1,4 @@
-// `serve` runs middleware for every path without Express's router. A plain Express app is the oracle.
+// Middleware ahead of the routes, under `serve`. A plain Express app is the oracle.
 import cors from "cors";
 import express from "express";
 import helmet from "helmet";

@@ -8,6 +8,7 @@ import { ok } from "routeform";
 import { describe, expect, test, vi } from "vitest";
 import { get, memoryLogger, serveForTest, throwing } from "../support/app.js";
 import { launch } from "../support/process.js";
+import { rawRequest } from "../support/socket.js";
 import { tempFolder } from "../support/temp.js";
 
 test.each(["mounted", "called"])("res.locals outlives a sub-app that is %s", async (how) => {
@@ -27,20 +28,34 @@ test("a sub-app sees what onApp adds to app.request", async () => {
   expect(await (await fetch(`${url}/inner`)).json()).toBe("a");
 });
 
-test("Express's router is skipped until something wraps it", async () => {
-  const { url, app } = await serveForTest(get("/", { handler: () => ok(/application\.js/.test(deepStack())) }));
-  const deepStack = () => {
-    const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = 100;
-    const { stack } = new Error();
-    Error.stackTraceLimit = stackTraceLimit;
-    return stack;
-  };
-  expect(await (await fetch(url)).json()).toBe(false);
-  const { handle } = app.router;
-  app.router.handle = (...args) => handle.apply(app.router, args);
-  expect(await (await fetch(url)).json()).toBe(true);
+test.each([{ cors: true }, { before: [(_req, _res, next) => next()] }, {}])(
+  "a target that cannot be parsed is refused, with %o",
+  async (options) => {
+    const { port, url } = await serveForTest(get("/"), options);
+    for (const target of ["//a@[b#", "http://[b/", "//%@a#", "*"])
+      expect([400, 404], target).toContain((await rawRequest(port, `GET ${target}`)).status);
+    expect((await fetch(url)).status).toBe(200);
+  },
+);
+
+test("a layer that onRoutes puts first in a new stack runs first", async () => {
+  const [refusal] = express.Router().use((_req, res) => res.sendStatus(401)).stack;
+  const onRoutes = (app) => Object.assign(app.router, { stack: [refusal, ...app.router.stack] });
+  const { url } = await serveForTest(get("/"), { hooks: { onRoutes } });
+  expect((await fetch(url)).status).toBe(401);
 });
+
+test.each([{ cors: true }, {}, { cors: true, app: express() }])(
+  "onApp sets how plain routes match",
+  async (options) => {
+    const plain = (path) => (app) => app.get(path, (_req, res) => res.end());
+    const onApp = (app) => plain("/early")(app.enable("case sensitive routing").enable("strict routing"));
+    const { url } = await serveForTest(get("/"), { ...options, hooks: { onApp, onRoutes: plain("/plain") } });
+    const paths = ["/plain", "/early", "/PLAIN", "/plain/", "/EARLY"];
+    const statuses = await Promise.all(paths.map(async (path) => (await fetch(url + path)).status));
+    expect(statuses).toEqual([200, 200, 404, 404, 404]);
+  },
+);
 
 test("connections are kept for longer than a load balancer's minute", async () => {
   const { url } = await serveForTest(get("/"));

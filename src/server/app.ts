@@ -1,0 +1,46 @@
+// Readies an Express app for `serve`.
+import { IncomingMessage, ServerResponse } from "node:http";
+import type { Express } from "express";
+import { STATE } from "../request/state.js";
+
+/**
+ * Classes whose instances are born with the app's prototypes. Express would otherwise swap them in for each
+ * request, which makes every later use of the two objects slow.
+ */
+export function classesFor(app: Express): {
+  IncomingMessage?: typeof IncomingMessage;
+  ServerResponse?: typeof ServerResponse;
+} {
+  // A sub-app inherits from the prototypes that the app had when it was mounted, so those have to stay.
+  if (app.router.stack.some(({ name }) => name === "mounted_app")) return {};
+  // The fields that every request gets are declared, so that the objects have room for them from the start.
+  class AppRequest extends IncomingMessage {
+    originalUrl: unknown;
+    baseUrl: unknown;
+    res: unknown;
+    next: unknown;
+    params: unknown;
+    route: unknown;
+    _parsedUrl: unknown;
+    [STATE]: unknown;
+  }
+  class AppResponse<Req extends IncomingMessage = IncomingMessage> extends ServerResponse<Req> {
+    // Not a getter: another app that is handed the response swaps its prototype.
+    locals: object = Object.create(null);
+  }
+  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
+  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
+  return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
+}
+
+/** Express reads these settings once, when it makes its router. `serve` needs that router before `onApp` can set them. */
+export function followRoutingSettings(app: Express): void {
+  if (app.router.stack.length > 0) return;
+  for (const [field, setting] of [
+    ["caseSensitive", "case sensitive routing"],
+    ["strict", "strict routing"],
+  ] as const) {
+    const set = (value: unknown): void => void app.set(setting, value);
+    Object.defineProperty(app.router, field, { get: () => app.enabled(setting), set });
+  }
+}
