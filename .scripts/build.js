@@ -5,12 +5,12 @@ import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { build } from "esbuild";
 
-const LATE = join("util", "late.cjs");
+const LAZY = join("util", "lazy-require.cjs");
 const ENTRIES = ["index", "testing/index", "openapi/index", "contract/index", "cli/main"];
 const OUTSIDE = /"outside:(.+?)"/g;
 
 /** These stay as they are: a browser's bundler then takes only the files that a page uses. */
-const isUnbundled = (file) => file === LATE || ["client", "query"].includes(file.split(sep)[0]);
+const isUnbundled = (file) => file === LAZY || ["client", "query"].includes(file.split(sep)[0]);
 
 const links = {
   name: "links",
@@ -35,7 +35,7 @@ try {
 } catch {
   process.exit(1);
 }
-cpSync(join("src", LATE), join("dist", LATE));
+cpSync(join("src", LAZY), join("dist", LAZY));
 
 const files = readdirSync("dist", { recursive: true });
 const isCode = (file) => file.endsWith(".js");
@@ -49,7 +49,7 @@ await build({
   format: "cjs",
   define: { "import.meta.url": "__filename" },
 });
-for (const file of [LATE, ...required.filter((name) => name.endsWith(".d.ts"))]) {
+for (const file of [LAZY, ...required.filter((name) => name.endsWith(".d.ts"))]) {
   cpSync(join("dist", file), join("dist/cjs", file));
 }
 writeFileSync("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');

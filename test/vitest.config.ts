@@ -9,6 +9,7 @@ const overHttp = ["test/{errors,compile,guards,input,output,middleware,faults}/*
 
 /** These spend their time in compilers, in other processes or on generated cases. */
 const slow = [
+  "test/*/*.slow.test.ts",
   "test/{cli,cost,differential}/*.test.ts",
   "test/docs/manual.test.ts",
   "test/examples/small.test.ts",
@@ -44,8 +45,8 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 10_000, interval: 10 } },
     projects: [
-      project("mounted", overHttp),
-      project("served", overHttp),
+      project("mounted", overHttp, slow),
+      project("served", overHttp, slow),
       project("other", ["test/**/*.test.ts"], [...overHttp, ...slow, "test/{bench,browser,clients,package,parity}/**"]),
       project("slow", slow),
       project("conduit", ["examples/conduit/test/*.test.ts"]),

@@ -1,13 +1,13 @@
 import type { NextFunction, Request, RequestHandler, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
-import { entranceFor } from "../report/tracers.js";
+import { expressLayerFor } from "../report/tracers.js";
 import { contextsFrom } from "../request/context.js";
 import { Exchange, type Plan, type Step } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
 import { run } from "../request/run.js";
 import { beginRequest, stateOf } from "../request/state.js";
 import { logWarning } from "../table/problems.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
 import { planFor } from "./plan.js";
@@ -15,7 +15,7 @@ import { planFor } from "./plan.js";
 /** URLs that Express's parser does not simply split at the question mark. */
 const UNUSUAL_URL = /^[^/]|[\s#]/;
 
-type Entrance = ReturnType<typeof entranceFor>;
+type Entrance = ReturnType<typeof expressLayerFor>;
 
 /** A route, with its ways in. */
 interface Target {
@@ -26,13 +26,13 @@ interface Target {
 
 /** Its target is made at its first request, to keep start-up short. */
 interface Route {
-  readonly row: Row;
+  readonly row: ResolvedRoute;
   target: Target | undefined;
 }
 
 function targetFor(plan: Plan): Target {
   const through = (method: string, steps: readonly Step[]): Entrance =>
-    entranceFor(method, plan.row.path, (req, _res, next) => {
+    expressLayerFor(method, plan.row.path, (req, _res, next) => {
       const exchange = stateOf(req).exchange as Exchange;
       exchange.layerNext = next;
       return run(exchange, steps);

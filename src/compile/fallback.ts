@@ -8,7 +8,7 @@ import { beginRequest, stateOf } from "../request/state.js";
 import { REPORT_OPTIONS } from "../table/fields.js";
 import { type DefinitionProblem, refuse, reporter } from "../table/problems.js";
 import { func, shape } from "../table/rules.js";
-import { detach } from "../util/awaitable.js";
+import { fireAndForget } from "../util/awaitable.js";
 import { clip, unique } from "../util/values.js";
 
 /** The options of `fallback`. Give it the same `format` and `logger` as `compile`. */
@@ -60,7 +60,7 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
       else failed(NotFound({ message: `There is no route for ${method} ${path}` }), req, res, next);
     };
     if (notFound)
-      detach(
+      fireAndForget(
         () => notFound(req, res, missing),
         (error) => missing(error || new Error("notFound threw without a reason")),
       );

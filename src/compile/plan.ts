@@ -7,7 +7,7 @@ import { providerStep } from "../request/provider-step.js";
 import { reportingFor } from "../request/reporting.js";
 import { runSteps } from "../request/steps.js";
 import { keysRead } from "../request/validate.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 
 function behindMiddleware(middleware: readonly RequestHandler[], last: readonly Step[]): readonly Step[] {
   return middleware.reduceRight((rest, one) => [middlewareStep(one, (exchange) => runSteps(rest, exchange))], last);
@@ -15,7 +15,7 @@ function behindMiddleware(middleware: readonly RequestHandler[], last: readonly 
 
 /** Lays out the steps that a route's requests take. A route pays only for what it declares. */
 export function planFor(
-  row: Row,
+  row: ResolvedRoute,
   { compilation, reporting: shared, contexts }: Pick<Plan, "compilation" | "reporting" | "contexts">,
 ): Plan {
   const { route, method, path, meta } = row;
@@ -33,7 +33,7 @@ export function planFor(
     compilation,
     reporting,
     contexts,
-    credentialHeaders: [...keysRead(row.readers, "headers")].map((name) => name.toLowerCase()),
+    credentialHeaders: [...keysRead(row.flatGuards, "headers")].map((name) => name.toLowerCase()),
     steps: behindMiddleware(row.before, guarded),
     preflight: behindMiddleware(row.before, [passOn]),
     warnedOf: new Set(),

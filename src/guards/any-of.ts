@@ -1,7 +1,7 @@
 import type { AnyGuard, Guard } from "../define/guard.js";
 import type { AddsOf, Guards } from "../define/guard-order.js";
 import type { DeclaredBy, NeedsOf, ReadsBody, ReadsQuery } from "../define/inferred.js";
-import { guardName } from "../table/row.js";
+import { guardName } from "../table/resolved-route.js";
 import type { Flatten, KeysOf } from "../util/types.js";
 import { describe, isObject } from "../util/values.js";
 

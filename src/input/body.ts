@@ -4,8 +4,8 @@ import type { BodyType } from "../define/settings.js";
 import type { Schema } from "../schema/types.js";
 import { bodyTypeOf, type Media, readingOf } from "../table/accepts.js";
 import type { ResolvedLimits } from "../table/limits.js";
-import { activityOf } from "../util/activity.js";
 import type { Awaitable } from "../util/awaitable.js";
+import { pendingWorkOf } from "../util/pending-work.js";
 import { bag, clip, isPlainObject } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";
 import { addFields, addFiles, filesOn } from "./earlier.js";
@@ -13,10 +13,10 @@ import { type FieldNames, FieldTree } from "./fields.js";
 import { inspectValue, readJson } from "./json.js";
 import { parseMediaType } from "./media-type.js";
 import { readMultipart } from "./multipart.js";
-import type { Raw } from "./raw.js";
 import { tooLarge, unsupported } from "./refuse.js";
-import { hasBody, pump, readBytes } from "./stream.js";
+import { hasBody, readBytes, readChunks } from "./stream.js";
 import { readText } from "./text.js";
+import type { UnvalidatedInput } from "./unvalidated.js";
 import { Uploads } from "./uploads.js";
 import { readUrlEncoded } from "./urlencoded.js";
 
@@ -32,13 +32,13 @@ export interface BodyPlan {
   readonly hasFiles: boolean;
 }
 
-const ABSENT: Raw = { value: undefined, source: "json" };
+const ABSENT: UnvalidatedInput = { value: undefined, source: "json" };
 
 /** Reads one request's body, at most once. */
 export class BodyReader {
   uploads: Uploads | undefined;
   #bytes: Promise<Buffer> | undefined;
-  #raw: Awaitable<Raw> | undefined;
+  #raw: Awaitable<UnvalidatedInput> | undefined;
 
   constructor(
     readonly req: Request,
@@ -52,12 +52,12 @@ export class BodyReader {
   }
 
   /** A second call gets the first one's outcome, since what has failed halfway cannot be read again. */
-  read(plan: BodyPlan): Awaitable<Raw> {
+  read(plan: BodyPlan): Awaitable<UnvalidatedInput> {
     this.#raw ??= this.#read(plan);
     return this.#raw;
   }
 
-  #read(plan: BodyPlan): Awaitable<Raw> {
+  #read(plan: BodyPlan): Awaitable<UnvalidatedInput> {
     const media = parseMediaType(this.req.headers["content-type"]);
     const type = readingOf(plan.accepts, media.type);
     if (!hasBody(this.req)) return this.#empty(type, plan);
@@ -108,11 +108,11 @@ export class BodyReader {
   }
 
   /** A browser sends a form whose boxes are all unticked as an empty body. */
-  #empty(type: BodyType | undefined, plan: BodyPlan): Raw {
+  #empty(type: BodyType | undefined, plan: BodyPlan): UnvalidatedInput {
     return type === "form" && !plan.optional ? { value: bag(), source: "text" } : ABSENT;
   }
 
-  async #refuseType(type: string, { accepts }: BodyPlan): Promise<Raw> {
+  async #refuseType(type: string, { accepts }: BodyPlan): Promise<UnvalidatedInput> {
     const found = type ? `The Content-Type "${clip(type)}" is not accepted` : "The body has no Content-Type";
     const refuse = (): never => {
       throw unsupported(`${found}: send ${accepts.map((accepted) => accepted.type).join(" or ")}`);
@@ -123,7 +123,7 @@ export class BodyReader {
     return ABSENT;
   }
 
-  #parsedEarlier(type: BodyType): Raw {
+  #parsedEarlier(type: BodyType): UnvalidatedInput {
     const { req, limits } = this;
     const isUpload = type === "multipart";
     if (!isUpload && Number(req.headers["content-length"]) > limits.body) throw tooLarge("The body", "body", limits);
@@ -131,7 +131,7 @@ export class BodyReader {
     return { value: req.body, source: type === "form" || isUpload ? "text" : "json" };
   }
 
-  async #uploadedEarlier({ flatNames, schema }: BodyPlan): Promise<Raw> {
+  async #uploadedEarlier({ flatNames, schema }: BodyPlan): Promise<UnvalidatedInput> {
     const { req, limits } = this;
     const tree = new FieldTree("The form", limits, flatNames);
     inspectValue(req.body, limits, "The body");
@@ -140,7 +140,7 @@ export class BodyReader {
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
-  #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): Raw {
+  #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): UnvalidatedInput {
     if (type === "json") return { value: readJson(bytes, charset, this.limits, plan.schema), source: "json" };
     if (type === "text") return { value: readText(bytes, charset), source: "text" };
     if (type === "bytes") return { value: bytes, source: "bytes" };
@@ -154,17 +154,17 @@ export class BodyReader {
 
   /** Streams the body, or replays it if its bytes have been read already. The limits are for `take` to apply. */
   async #feed(take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
-    if (!this.#bytes && !this.#isSpent()) return pump(this.req, take);
+    if (!this.#bytes && !this.#isSpent()) return readChunks(this.req, take);
     const bytes = await (this.#bytes ?? this.#kept() ?? this.bytes());
     if (bytes.length > 0) await take(bytes);
   }
 
   #openUploads(): Uploads {
-    this.uploads = new Uploads(activityOf(this.req)?.uploads);
+    this.uploads = new Uploads(pendingWorkOf(this.req)?.uploads);
     return this.uploads;
   }
 
-  async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<Raw> {
+  async #multipart({ parameters }: ContentType, plan: BodyPlan): Promise<UnvalidatedInput> {
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
     await readMultipart(
       parameters.boundary,
@@ -177,7 +177,7 @@ export class BodyReader {
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 
-  async #file({ type }: ContentType): Promise<Raw> {
+  async #file({ type }: ContentType): Promise<UnvalidatedInput> {
     const upload = this.#openUploads().begin();
     let size = 0;
     await this.#feed((chunk) => {

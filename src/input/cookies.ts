@@ -4,8 +4,8 @@ import type { SchemaIssue } from "../schema/issues.js";
 import { jsonOriginOf, markJson } from "../schema/marks.js";
 import { isSigned } from "../schema/signed.js";
 import { readCookies } from "./headers.js";
-import type { Raw } from "./raw.js";
 import { spellingOfField } from "./spelling.js";
+import type { UnvalidatedInput } from "./unvalidated.js";
 
 /** What cookie-parser has made of a signed cookie: its value, or `undefined` if the signature is missing or wrong. */
 function unsigned(req: Request, name: string): unknown {
@@ -16,7 +16,10 @@ function unsigned(req: Request, name: string): unknown {
 }
 
 /** Makes a reader of the cookies for a schema with these fields. */
-export function cookieReader(fields: Fields | undefined, readJson: (text: string) => unknown): (req: Request) => Raw {
+export function cookieReader(
+  fields: Fields | undefined,
+  readJson: (text: string) => unknown,
+): (req: Request) => UnvalidatedInput {
   const named = [...(fields?.named ?? [])];
   const where = (test: (field: (typeof named)[number][1]) => boolean): string[] =>
     named.flatMap(([name, field]) => (test(field) ? name : []));

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import type { Schema } from "../schema/types.js";
 import { ignore } from "../util/awaitable.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import type { Bag } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
 import { paddingRemover } from "./padding.js";
@@ -41,7 +41,7 @@ export async function readMultipart(
   // Parts are emptied after each write, so Dicer never has to hold a write back.
   const unpadded = paddingRemover(boundary);
   const config = { boundary, partHwm: SLICE * 4 };
-  const dicer = new (late.busboy().Dicer)(config);
+  const dicer = new (lazyRequire.busboy().Dicer)(config);
   dicer.on("part", (stream) => {
     const part: Part = { stream };
     parts.push(part);

@@ -8,7 +8,7 @@ import { isContainer } from "../schema/nodes.js";
 import { unreadable } from "../schema/reading.js";
 import type { Schema } from "../schema/types.js";
 import { bodyTypeOf } from "../table/accepts.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import { type Bag, clip } from "../util/values.js";
 import { decodeField } from "./charset.js";
 import type { FieldTree } from "./fields.js";
@@ -46,7 +46,9 @@ function dispositionOf(bytes: string, charset: string | undefined): Disposition 
   const decoded = decodeField(Buffer.from(bytes, "latin1"), charset);
   const header = decoded ?? bytes;
   // Browsers write a quote in a name as %22, and leave backslashes alone. Other clients write \".
-  const { type, parameters } = late.contentDisposition().parse(header, { multipart: !/\\"(?!;|$)/.test(header) });
+  const { type, parameters } = lazyRequire
+    .contentDisposition()
+    .parse(header, { multipart: !/\\"(?!;|$)/.test(header) });
   const { name, filename } = parameters;
   if (type !== "form-data" || name === undefined) {
     throw malformed('A part has no "Content-Disposition: form-data" header with a name');

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import express, { type Request } from "express";
 import { invalid } from "../errors/refusals.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { ignore, notAsync } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
 import { originalTest } from "../util/original.js";
@@ -9,11 +9,15 @@ import { clip, isObject } from "../util/values.js";
 import { addFields } from "./earlier.js";
 import { FieldTree } from "./fields.js";
 import { inspectValue } from "./json.js";
-import type { Raw } from "./raw.js";
+import type { UnvalidatedInput } from "./unvalidated.js";
 import { eachPair, readUrlEncoded } from "./urlencoded.js";
 
 /** `search` is the text after `?`. */
-export function readQuery(search: string, { limits, parseQuery }: Row, flatNames: ReadonlySet<string>): Raw {
+export function readQuery(
+  search: string,
+  { limits, parseQuery }: ResolvedRoute,
+  flatNames: ReadonlySet<string>,
+): UnvalidatedInput {
   const tree = new FieldTree("The query", limits, flatNames);
   if (!parseQuery) {
     readUrlEncoded(search, "utf-8", tree);
@@ -35,7 +39,12 @@ function queryGetterOf(req: object): (() => unknown) | undefined {
  * The query that middleware has put in the place of Express's `req.query`, if it has. `sent` is the one in the URL,
  * which stands if the middleware changed nothing, since Express's own parser is the less exact.
  */
-export function redefinedQuery(req: Request, sent: Raw, { limits }: Row, flatNames: ReadonlySet<string>): Raw {
+export function redefinedQuery(
+  req: Request,
+  sent: UnvalidatedInput,
+  { limits }: ResolvedRoute,
+  flatNames: ReadonlySet<string>,
+): UnvalidatedInput {
   if (isExpressGetter(queryGetterOf(req))) return sent;
   const { query } = req;
   if (!isObject(query)) return sent;

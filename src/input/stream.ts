@@ -39,7 +39,7 @@ function compressionOf(req: IncomingMessage): string | undefined {
  * Hands each decompressed chunk to `take`, and waits for any promise that it gives. When `take` throws or the
  * client leaves, reading stops but the socket stays open, so that the refusal can still be delivered.
  */
-export function pump(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
+export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
   return new Promise((resolve, reject) => {
     if (req.readableDidRead)
       throw new Error("Earlier middleware has read a part of the body, so the rest cannot be trusted");
@@ -108,7 +108,7 @@ export async function readBytes(req: IncomingMessage, limits: ResolvedLimits): P
   }
   const chunks: Buffer[] = [];
   let size = 0;
-  await pump(req, (chunk) => {
+  await readChunks(req, (chunk) => {
     size += chunk.length;
     if (size > limits.body) throw tooLarge("The body", "body", limits);
     chunks.push(chunk);

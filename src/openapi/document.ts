@@ -3,7 +3,7 @@ import type { CompileOptions } from "../define/options.js";
 import type { OpenApiFields } from "../define/response.js";
 import type { Tree } from "../define/router.js";
 import { type DefinitionProblem, logWarning, warningText } from "../table/problems.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { flag, listOf, object, type Rules, rule } from "../table/rules.js";
 import { describeTable } from "../table/table.js";
 import { type Bag, isObject } from "../util/values.js";
@@ -62,7 +62,7 @@ const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "pa
 
 /** `options` have been checked, and have shaped `rows`. What is doubtful is added to `warnings`. */
 export function documentOf(
-  rows: readonly Row[],
+  rows: readonly ResolvedRoute[],
   options: OpenApiOptions,
   warnings: DefinitionProblem[] = [],
 ): OpenApiDocument {
@@ -118,7 +118,7 @@ export function documentOf(
 }
 
 /** The document, with its warnings logged. Without a logger they go to standard error, since the document may be printed. */
-export function documentWithWarnings(rows: readonly Row[], options: OpenApiOptions): OpenApiDocument {
+export function documentWithWarnings(rows: readonly ResolvedRoute[], options: OpenApiOptions): OpenApiDocument {
   const warnings: DefinitionProblem[] = [];
   const document = documentOf(rows, options, warnings);
   for (const warning of options.logger === false ? [] : warnings) {

@@ -1,12 +1,12 @@
 // Lays the route table out as OpenAPI's paths and methods, and gives each operation its id.
 import type { Part } from "../table/path.js";
 import { type DefinitionProblem, refuse, reporter } from "../table/problems.js";
-import { labelOf, type Row } from "../table/row.js";
+import { labelOf, type ResolvedRoute } from "../table/resolved-route.js";
 import { claim, pascalCase } from "./names.js";
 import type { PathSlot } from "./request.js";
 
 export interface Placement {
-  readonly row: Row;
+  readonly row: ResolvedRoute;
   /** In OpenAPI's syntax. */
   readonly path: string;
   /** In lower case. */
@@ -22,17 +22,17 @@ function templateOf(parts: readonly Part[], nameOf: (name: string) => string): s
 }
 
 /** Lower wins: a named method over `ALL`, and a parameter over a wildcard, as in matching. */
-function rankOf({ method }: Row, parts: readonly Part[]): number {
+function rankOf({ method }: ResolvedRoute, parts: readonly Part[]): number {
   return (parts.some(({ type }) => type === "wildcard") ? 2 : 0) + (method === "ALL" ? 1 : 0);
 }
 
 /** What stays the same when a route is mounted twice, or spread to another path. A contract has no handler. */
-function originOf({ route }: Row): object {
+function originOf({ route }: ResolvedRoute): object {
   return route.implements ?? route.handler ?? route;
 }
 
-function checkOwnIds(rows: readonly Row[]): Map<string, Row> {
-  const owners = new Map<string, Row>();
+function checkOwnIds(rows: readonly ResolvedRoute[]): Map<string, ResolvedRoute> {
+  const owners = new Map<string, ResolvedRoute>();
   const problems: DefinitionProblem[] = [];
   for (const row of rows) {
     const { operationId } = row.route;
@@ -49,7 +49,11 @@ function checkOwnIds(rows: readonly Row[]): Map<string, Row> {
 }
 
 /** OpenAPI has no optional segments, so a path with groups appears once for each choice of them. */
-export function place(rows: readonly Row[], isQualified: boolean, warnings: DefinitionProblem[]): Placement[] {
+export function place(
+  rows: readonly ResolvedRoute[],
+  isQualified: boolean,
+  warnings: DefinitionProblem[],
+): Placement[] {
   const firstWithShape = new Map<string, readonly Part[]>();
   const cells = new Map<string, Omit<Placement, "operationId"> & { rank: number }>();
   for (const row of rows) {
@@ -72,9 +76,9 @@ export function place(rows: readonly Row[], isQualified: boolean, warnings: Defi
   }
   const unclaimed = checkOwnIds(rows);
   const taken = new Set(unclaimed.keys());
-  const nameOf = (row: Row): string | undefined =>
+  const nameOf = (row: ResolvedRoute): string | undefined =>
     row.key !== undefined && isQualified ? qualified(row, row.key) : row.key;
-  const rivals = new Map<string | undefined, Set<Row>>();
+  const rivals = new Map<string | undefined, Set<ResolvedRoute>>();
   for (const { row } of cells.values()) {
     if (row.route.operationId === undefined) rivals.set(nameOf(row), (rivals.get(nameOf(row)) ?? new Set()).add(row));
   }
@@ -98,7 +102,7 @@ export function place(rows: readonly Row[], isQualified: boolean, warnings: Defi
 }
 
 /** A route's key behind the fixed words of its routers' prefixes: `list` under `/api/users` is `apiUsersList`. */
-function qualified({ path, route }: Row, key: string): string {
+function qualified({ path, route }: ResolvedRoute, key: string): string {
   const prefix = route.path === "/" ? path : path.slice(0, path.length - route.path.length);
   const name = pascalCase(`${prefix.split("/").filter((segment) => !/^[:*{]/.test(segment))} ${key}`);
   return name.charAt(0).toLowerCase() + name.slice(1);

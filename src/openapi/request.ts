@@ -7,7 +7,7 @@ import { type Field, fieldsOf, isOptional, mimeTypesOf, takes, takesObjects, typ
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
 import { anyBody, MEDIA_TYPES, type Media } from "../table/accepts.js";
-import { prefixesOf, type Row } from "../table/row.js";
+import { prefixesOf, type ResolvedRoute } from "../table/resolved-route.js";
 import type { Bag } from "../util/values.js";
 import type { Schemas } from "./schemas.js";
 import { isCredential } from "./security.js";
@@ -49,7 +49,7 @@ export interface PathSlot {
   readonly wildcard: boolean;
 }
 
-function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: Schemas): Bag {
+function pathParameter({ name, alias, wildcard }: PathSlot, row: ResolvedRoute, schemas: Schemas): Bag {
   const place = { name: alias, in: "path", required: true };
   if (wildcard) {
     return described(
@@ -57,7 +57,7 @@ function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: S
       { ...place, description: "The rest of the path. It may hold slashes.", "x-wildcard": true },
     );
   }
-  const field = [row.route, ...prefixesOf(row), ...row.readers]
+  const field = [row.route, ...prefixesOf(row), ...row.flatGuards]
     .map(({ params }) => params && fieldsOf(params)?.named.get(name))
     .find(Boolean);
   return described(
@@ -68,16 +68,16 @@ function pathParameter({ name, alias, wildcard }: PathSlot, row: Row, schemas: S
 }
 
 /** What only one alternative of an `anyOf` reads is not required. */
-function isAlternative(reader: object, { route, guards }: Row): boolean {
+function isAlternative(reader: object, { route, guards }: ResolvedRoute): boolean {
   return reader !== route && !guards.includes(reader as AnyGuard);
 }
 
-export function parametersOf(row: Row, slots: readonly PathSlot[], schemas: Schemas): Bag[] {
+export function parametersOf(row: ResolvedRoute, slots: readonly PathSlot[], schemas: Schemas): Bag[] {
   const parameters = slots.map((slot) => pathParameter(slot, row, schemas));
   for (const [location, place] of Object.entries(PLACES) as [keyof typeof PLACES, string][]) {
     const found = new Map<string, { name: string; field: Field }>();
-    const readers: Partial<AnyGuard>[] = [row.route, ...row.readers];
-    for (const reader of readers) {
+    const flatGuards: Partial<AnyGuard>[] = [row.route, ...row.flatGuards];
+    for (const reader of flatGuards) {
       const schema = reader[location];
       for (const [name, declared] of (schema && fieldsOf(schema)?.named) ?? []) {
         const field = isAlternative(reader, row) ? { ...declared, required: false } : declared;
@@ -140,7 +140,10 @@ function sharedBody(bodies: readonly Schema[], demanded: readonly Schema[], sche
   return { allOf: telling.map((body) => (demanded.includes(body) ? use(body) : { anyOf: [use(body), {}] })) };
 }
 
-export function requestBodyOf({ route, guards, bodies, method, accepts }: Row, schemas: Schemas): Bag | undefined {
+export function requestBodyOf(
+  { route, guards, bodies, method, accepts }: ResolvedRoute,
+  schemas: Schemas,
+): Bag | undefined {
   if (bodies.length === 0 || method === "GET" || method === "HEAD") return undefined;
   const body = anyBody(bodies);
   const demanded = [route, ...guards].flatMap((reader) => reader.body ?? []);

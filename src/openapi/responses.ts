@@ -8,8 +8,8 @@ import { fieldsOf, isOptional, takes } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-schema.js";
 import type { Schema } from "../schema/types.js";
 import { builtInErrors } from "../table/check-table.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import type { DeclaredResponse } from "../table/responses.js";
-import type { Row } from "../table/row.js";
 import { type Bag, unique } from "../util/values.js";
 import { pascalCase } from "./names.js";
 import { described, schemaOf } from "./request.js";
@@ -82,7 +82,7 @@ export class Responses {
       : undefined;
   }
 
-  of(row: Row): Bag<Response> {
+  of(row: ResolvedRoute): Bag<Response> {
     const successes =
       row.responses.length > 0 ? row.responses.map((one) => this.#declared(one, row)) : [this.#undeclared(row)];
     const all: Bag<Response> = Object.assign({}, ...successes, this.#errors(row));
@@ -102,7 +102,7 @@ export class Responses {
   }
 
   /** Only the compiler knows what the handler returns, so the document claims no more than it can. */
-  #undeclared({ route: { status }, etag, method }: Row): Bag<Response> {
+  #undeclared({ route: { status }, etag, method }: ResolvedRoute): Bag<Response> {
     const empty = { 204: { description: titleOf(204) } };
     if (status === 204) return empty;
     const json = { [status ?? 200]: { description: titleOf(status ?? 200), content: this.#json(z.unknown()) } };
@@ -137,7 +137,7 @@ export class Responses {
     return Object.fromEntries(own);
   }
 
-  #declared(declared: DeclaredResponse, { etag, method }: Row): Bag<Response> {
+  #declared(declared: DeclaredResponse, { etag, method }: ResolvedRoute): Bag<Response> {
     const { status, kind, schema, ranges, description = titleOf(status) } = declared;
     const versioned = status === 200 && (ranges || (etag && ["json", "text", "html"].includes(kind)));
     const headers = {
@@ -176,7 +176,7 @@ export class Responses {
     return body;
   }
 
-  #errors(row: Row): Bag<Response> {
+  #errors(row: ResolvedRoute): Bag<Response> {
     const byStatus = new Map<number, Map<string, AnyErrorKind>>();
     const all = [...row.errors, ...builtInErrors(row)];
     for (const kind of all) {
@@ -184,7 +184,7 @@ export class Responses {
       const kinds = byStatus.get(status) ?? new Map();
       byStatus.set(status, kinds.has(kind.code) ? kinds : kinds.set(kind.code, kind));
     }
-    const challenge = row.readers.some(({ security }) => security)
+    const challenge = row.flatGuards.some(({ security }) => security)
       ? { "WWW-Authenticate": header("How to authenticate.") }
       : {};
     const responses = [...byStatus].map(([status, kinds]): [number, Response] => {

@@ -1,5 +1,5 @@
 import type { Response } from "express";
-import { detach } from "../util/awaitable.js";
+import { fireAndForget } from "../util/awaitable.js";
 import { afterThisTurn } from "../util/timers.js";
 import { isClosed } from "./connection.js";
 import { pour } from "./stream.js";
@@ -37,7 +37,7 @@ export function pourInBatches(
           const text = await nextText();
           isDone = text === undefined;
           // The source may now go quiet, and what it has given must not wait for more.
-          if (!batch) afterThisTurn(detach, writeEarly, reject);
+          if (!batch) afterThisTurn(fireAndForget, writeEarly, reject);
           batch += text ?? "";
           // Only `pour` waits for a slow client.
           if (isFull || batch.length >= BATCH_LENGTH) break;

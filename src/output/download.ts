@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path";
 import type { Response } from "express";
 import type { ReplyDetails } from "../define/reply.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import type { Output } from "./output.js";
 import { openSource, pour } from "./stream.js";
 
@@ -10,7 +10,7 @@ export function describeDownload(res: Response, { name, type }: ReplyDetails, ty
   const fileName = name === undefined ? undefined : basename(name.replaceAll("\\", "/")).toWellFormed();
   if (!res.hasHeader("Content-Type")) res.type(type || typeOtherwise || extname(fileName ?? "") || "bin");
   if (fileName !== undefined && !res.hasHeader("Content-Disposition"))
-    res.setHeader("Content-Disposition", late.contentDisposition().create(fileName));
+    res.setHeader("Content-Disposition", lazyRequire.contentDisposition().create(fileName));
   res.setHeader("X-Content-Type-Options", "nosniff");
 }
 

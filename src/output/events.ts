@@ -1,7 +1,7 @@
 import type { ServerEvent } from "../define/events.js";
 import type { ReplyDetails } from "../define/reply.js";
 import type { Schema } from "../schema/types.js";
-import { activityOf } from "../util/activity.js";
+import { pendingWorkOf } from "../util/pending-work.js";
 import { type Bag, describe, isObject } from "../util/values.js";
 import { flush } from "./batches.js";
 import { openItems, setLiveHeaders } from "./items.js";
@@ -52,7 +52,7 @@ export function eventsOutput(
     endsSignal: true,
     async write(res) {
       setLiveHeaders(res, "text/event-stream; charset=utf-8");
-      const activity = activityOf(res.req);
+      const activity = pendingWorkOf(res.req);
       const end = (): void => void res.end();
       if (res.req.method === "HEAD" || activity?.closing) return end();
       res.flushHeaders();

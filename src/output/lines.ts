@@ -1,5 +1,5 @@
 import type { Schema } from "../schema/types.js";
-import { activityOf } from "../util/activity.js";
+import { pendingWorkOf } from "../util/pending-work.js";
 import { breakOff } from "./connection.js";
 import { openItems, setLiveHeaders } from "./items.js";
 import { checked, toJson } from "./json.js";
@@ -31,7 +31,7 @@ export function linesOutput(
     async write(res) {
       setLiveHeaders(res, "application/x-ndjson");
       if (res.req.method === "HEAD") return void res.end();
-      const activity = activityOf(res.req);
+      const activity = pendingWorkOf(res.req);
       // Unlike events, lines that a shutdown had ended would be taken for all that there are.
       const cut = (): void => {
         release();

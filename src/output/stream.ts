@@ -1,7 +1,7 @@
 import { AsyncResource } from "node:async_hooks";
 import { Readable } from "node:stream";
 import type { Response } from "express";
-import { type Awaitable, detach, ignore } from "../util/awaitable.js";
+import { type Awaitable, fireAndForget, ignore } from "../util/awaitable.js";
 import { describe } from "../util/values.js";
 import { isClosed, onClosed } from "./connection.js";
 
@@ -31,7 +31,7 @@ export function openSource<T>(given: unknown): Source<T> {
       closed = true;
       // `return` waits behind a pending `next`, which an idle stream would never settle.
       stream?.destroy();
-      detach(() => context.runInAsyncScope(() => iterator.return?.()));
+      fireAndForget(() => context.runInAsyncScope(() => iterator.return?.()));
     },
   };
 }
@@ -43,7 +43,7 @@ export async function closingOnFailure<T>(given: unknown, prepare: () => Awaitab
   try {
     return await prepare();
   } catch (error) {
-    detach(() => openSource(given).close());
+    fireAndForget(() => openSource(given).close());
     throw error;
   }
 }

@@ -8,8 +8,8 @@ import { NotFound } from "../errors/standard.js";
 import type { Success } from "../result/result.js";
 import { typesIn } from "../schema/inspect.js";
 import { outputParser } from "../schema/parser.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { type DeclaredResponse, usualStatus } from "../table/responses.js";
-import type { Row } from "../table/row.js";
 import { type Awaitable, andThen, notAsync } from "../util/awaitable.js";
 import { type Bag, describe } from "../util/values.js";
 import { onClosed } from "./connection.js";
@@ -31,7 +31,11 @@ const REPLY_TYPES: Bag<string> = { text: "text", html: "text", binary: "binary" 
 const PLAIN: ReplyDetails = { kind: "json" };
 
 /** The declaration that a reply falls under. A lone `response` covers whatever status the reply names. */
-function declarationFor(row: Row, { kind, status }: ReplyDetails, data: unknown): DeclaredResponse | undefined {
+function declarationFor(
+  row: ResolvedRoute,
+  { kind, status }: ReplyDetails,
+  data: unknown,
+): DeclaredResponse | undefined {
   const { responses } = row;
   if (responses.length === 0) return undefined;
   const wanted = status ?? usualStatus(kind === "json" && data === undefined ? "none" : kind);
@@ -96,7 +100,7 @@ function contentOf(
   data: unknown,
   details: ReplyDetails,
   declared: DeclaredResponse | undefined,
-  row: Row,
+  row: ResolvedRoute,
   res: Response,
 ): Awaitable<Partial<Output>> {
   const type = details.type ?? declared?.type;
@@ -127,7 +131,7 @@ function contentOf(
   }
 }
 
-export function preparer(row: Row, format: Format): Prepare {
+export function preparer(row: ResolvedRoute, format: Format): Prepare {
   const wrap = format.success?.body;
   const expectsBigint = row.responses.some(({ schema }) => schema && typesIn(schema).has("bigint"));
 

@@ -1,6 +1,6 @@
 import type { Logger as Pino } from "pino";
 import { ignore } from "../util/awaitable.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import { afterThisTurn } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
 import type { Level, Log, Logger } from "./logger.js";
@@ -86,6 +86,6 @@ function loggerAt(wanted: string): Pino {
     pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
     if (!line.startsWith('{"level":30')) flush();
   };
-  const { pino } = late.pino();
+  const { pino } = lazyRequire.pino();
   return pino({ level: wanted === "silent" || Object.hasOwn(pino.levels.values, wanted) ? wanted : "info" }, { write });
 }

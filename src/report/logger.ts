@@ -1,4 +1,4 @@
-import { detach, ignore } from "../util/awaitable.js";
+import { fireAndForget, ignore } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
 import { isObject } from "../util/values.js";
 
@@ -26,7 +26,7 @@ export const silent: Logger = { debug: ignore, info: ignore, warn: ignore, error
 
 /** Writes one line. A logger that throws or rejects loses the line, and never the request. */
 export function write(logger: Logger, level: Level, fields: object, message: string): void {
-  detach(() => logger[level](fields, message));
+  fireAndForget(() => logger[level](fields, message));
 }
 
 export function bindLog(logger: Logger, bindings: object): Log {

@@ -45,7 +45,7 @@ function layerFor(method: string, path: string, begin: Start): Handle {
 }
 
 /** Gives the way into a route that tracers can see. Its layer is made at the first request, to keep start-up short. */
-export function entranceFor(method: string, path: string, begin: Start): Handle {
+export function expressLayerFor(method: string, path: string, begin: Start): Handle {
   let enter: Handle | undefined;
   return (req, res, done) => {
     enter ??= layerFor(method, path, begin);

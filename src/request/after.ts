@@ -2,14 +2,14 @@ import { AsyncResource } from "node:async_hooks";
 import type { Response } from "express";
 import { onClosed } from "../output/connection.js";
 import { isResult } from "../result/result.js";
-import type { Activity } from "../util/activity.js";
+import type { PendingWork } from "../util/pending-work.js";
 
 /** The work that one request has put off until its response is sent. */
 export class AfterTasks {
   readonly #waiting: (() => unknown)[] = [];
 
   constructor(
-    readonly activity: Activity | undefined,
+    readonly activity: PendingWork | undefined,
     readonly onError: (error: unknown) => void,
   ) {}
 

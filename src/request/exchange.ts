@@ -4,15 +4,15 @@ import type { CompileOptions } from "../define/options.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import { BodyReader } from "../input/body.js";
 import { readQuery, redefinedQuery } from "../input/query.js";
-import type { Raw } from "../input/raw.js";
+import type { UnvalidatedInput } from "../input/unvalidated.js";
 import { onClosed } from "../output/connection.js";
 import type { Output } from "../output/output.js";
 import { bindLog, type Log } from "../report/logger.js";
 import type { Failure, Result } from "../result/result.js";
-import type { Row } from "../table/row.js";
-import { activityOf } from "../util/activity.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { type Awaitable, andThen, ignore } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
+import { pendingWorkOf } from "../util/pending-work.js";
 import { type Bag, describe } from "../util/values.js";
 import { AfterTasks } from "./after.js";
 import type { Contexts } from "./context.js";
@@ -37,13 +37,13 @@ export interface PathMatch {
 
 /** What one call of `compile` was given. */
 export interface Compilation {
-  readonly rows: readonly Row[];
+  readonly rows: readonly ResolvedRoute[];
   readonly options: CompileOptions;
 }
 
 /** All that is worked out about a route before its first request. */
 export interface Plan {
-  readonly row: Row;
+  readonly row: ResolvedRoute;
   readonly info: RouteInfo;
   readonly compilation: Compilation;
   readonly reporting: Reporting;
@@ -65,9 +65,9 @@ const NOTHING_TO_WITHDRAW = (): boolean => true;
 export class Exchange implements Failed {
   ctx: object;
   /** The query, once it has been read. */
-  query: Raw | undefined;
+  query: UnvalidatedInput | undefined;
   /** The body, once it has been read. */
-  body: Raw | undefined;
+  body: UnvalidatedInput | undefined;
   /** `req.body` as it was then, to see whether middleware replaces it. */
   bodyOnRequest: unknown;
   reader: BodyReader | undefined;
@@ -161,7 +161,7 @@ export class Exchange implements Failed {
   /** Queues a task for when the response has been sent. One that is given later than that starts at once. */
   after(task: () => unknown): void {
     if (typeof task !== "function") throw new TypeError(`after() takes a function, not ${describe(task)}`);
-    this.tasks ??= new AfterTasks(activityOf(this.req), (error) => reportAfter(this, error));
+    this.tasks ??= new AfterTasks(pendingWorkOf(this.req), (error) => reportAfter(this, error));
     this.tasks.add(task);
     if (this.isOver) void this.tasks.start(this.res);
   }
@@ -171,7 +171,7 @@ export class Exchange implements Failed {
   }
 
   /** `flatNames` are the keys that the route's schemas name. */
-  readQuery(flatNames: ReadonlySet<string>): Raw {
+  readQuery(flatNames: ReadonlySet<string>): UnvalidatedInput {
     this.query ??= readQuery(this.search, this.plan.row, flatNames);
     return redefinedQuery(this.req, this.query, this.plan.row, flatNames);
   }

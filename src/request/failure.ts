@@ -7,7 +7,7 @@ import type { Output } from "../output/output.js";
 import { send, sendDirectly } from "../output/send.js";
 import { pathOf } from "../report/access.js";
 import { asFault } from "../report/tracers.js";
-import { type Awaitable, andThen, detach } from "../util/awaitable.js";
+import { type Awaitable, andThen, fireAndForget } from "../util/awaitable.js";
 import { asExpressError, report, track } from "./faults.js";
 import { type Failed, type ResolvedFailure, resolveFailure, unexpected } from "./resolve.js";
 import { stateOf } from "./state.js";
@@ -20,7 +20,7 @@ function forward(failed: Failed, resolved: ResolvedFailure): void {
   const { status } = resolved.answer;
   const error = asExpressError(failed, resolved);
   if (status >= 500) {
-    detach(() => failed.tellTracers?.(asFault(error, status)));
+    fireAndForget(() => failed.tellTracers?.(asFault(error, status)));
     track(failed, resolved.origin, status);
   }
   stateOf(failed.req).forwarded = error;
@@ -50,7 +50,7 @@ function deliver(failed: Failed, resolved: ResolvedFailure): void {
     if (res.headersSent) return giveUp(error);
     const fault = unexpected(error, reporting);
     report(failed, fault);
-    detach(() => sendDirectly(res, lastResort(failed, fault), false, giveUp), giveUp);
+    fireAndForget(() => sendDirectly(res, lastResort(failed, fault), false, giveUp), giveUp);
   }
 }
 

@@ -7,7 +7,7 @@ import { write } from "../report/logger.js";
 import { describeError, secretsOf } from "../report/redact.js";
 import { asFault } from "../report/tracers.js";
 import { toError } from "../result/result.js";
-import { detach } from "../util/awaitable.js";
+import { fireAndForget } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
 import { type Failed, type ResolvedFailure, refusalIn } from "./resolve.js";
 import { stateOf } from "./state.js";
@@ -23,7 +23,7 @@ export function log(
   message: string,
 ): void {
   const { req, requestId, template, reporting } = failed;
-  detach(() => {
+  fireAndForget(() => {
     const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, failed.credentialHeaders));
     const place = template === undefined ? { path: pathOf(req) } : { route: template };
     const hint = isError(error) && error.name === "NotReadableError" && { hint: UNREADABLE };
@@ -41,7 +41,7 @@ export function track(failed: Failed, error: unknown, status: number): void {
   const state = stateOf(req);
   if (!reporting.onError || state.tracked) return;
   state.tracked = true;
-  detach(
+  fireAndForget(
     () => reporting.onError?.(error, { method: req.method, path: pathOf(req), route, requestId, status, req }),
     (thrown) => log(failed, "error", thrown, status, "The onError hook failed"),
   );
@@ -62,7 +62,7 @@ export function report(failed: Failed, resolved: ResolvedFailure): void {
     if (isError(origin) && origin === state.reported) return;
     state.reported = origin;
     log(failed, "error", origin, answer.status, "request failed");
-    detach(() =>
+    fireAndForget(() =>
       failed.tellTracers?.(asFault(isError(origin) ? origin : asExpressError(failed, resolved), answer.status)),
     );
     track(failed, origin, answer.status);

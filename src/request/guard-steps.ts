@@ -4,7 +4,7 @@ import { invalid } from "../errors/refusals.js";
 import { Unauthorized } from "../errors/standard.js";
 import { type Failure, fail, isResult } from "../result/result.js";
 import type { Schema } from "../schema/types.js";
-import { guardName, type Row, withAlternatives } from "../table/row.js";
+import { guardName, type ResolvedRoute, withAlternatives } from "../table/resolved-route.js";
 import { andThen } from "../util/awaitable.js";
 import { describe, isObject, isPlainObject } from "../util/values.js";
 import { firstToPass, MISSING } from "./alternatives.js";
@@ -24,7 +24,7 @@ function challenging(failure: Failure<unknown>, { security }: AnyGuard): Failure
 
 type Run = (input: Input, exchange: Exchange) => ReturnType<Step>;
 
-function afterBody(body: Schema, row: Row, run: Run): Run {
+function afterBody(body: Schema, row: ResolvedRoute, run: Run): Run {
   const read = bodyStep(row);
   const validate = validator({ body }, row);
   return (input, exchange) =>
@@ -36,7 +36,7 @@ function afterBody(body: Schema, row: Row, run: Run): Run {
 }
 
 /** Checks a guard's own schemas, then continues with its input. The body is not read unless the rest is right. */
-export function withInput(guard: AnyGuard, row: Row, last: Run): Step {
+export function withInput(guard: AnyGuard, row: ResolvedRoute, last: Run): Step {
   const run = guard.body ? afterBody(guard.body, row, last) : last;
   if (!(guard.params ?? guard.query ?? guard.headers ?? guard.cookies ?? guard.at)) {
     return (exchange) => run(new Input(exchange), exchange);
@@ -62,7 +62,7 @@ export function add(exchange: Exchange, additions: unknown, guard: AnyGuard): vo
   exchange.ctx = exchange.plan.contexts.extend(exchange.ctx, additions);
 }
 
-export function guardStep(guard: AnyGuard, row: Row): Step {
+export function guardStep(guard: AnyGuard, row: ResolvedRoute): Step {
   if (guard.alternatives?.length) return firstToPass(withAlternatives(guard).map((one) => guardStep(one, row)));
   const run = guard.run as (input: Input) => unknown;
   const deny = (guard.deny ?? Unauthorized) as () => unknown;

@@ -7,14 +7,14 @@ import { redactBody } from "../report/redact.js";
 import { fail, isResult } from "../result/result.js";
 import { fieldsOf, isOptional, takes, typesIn } from "../schema/inspect.js";
 import { anyBody } from "../table/accepts.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { andThen, isThenable } from "../util/awaitable.js";
 import { describe, unique } from "../util/values.js";
 import { type Exchange, Input, type Outcome, type Step } from "./exchange.js";
 import type { Reporting } from "./reporting.js";
 import { strayParamIssues, validator } from "./validate.js";
 
-export function bodyStep({ bodies, accepts }: Row): Step {
+export function bodyStep({ bodies, accepts }: ResolvedRoute): Step {
   const schema = anyBody(bodies);
   const plan: BodyPlan = {
     schema,
@@ -43,14 +43,14 @@ export function bodyStep({ bodies, accepts }: Row): Step {
 }
 
 /** Answers 406 before the handler has done any work, where that does not depend on what it answers. */
-export function acceptSteps({ responses }: Row): Step[] {
+export function acceptSteps({ responses }: ResolvedRoute): Step[] {
   if (responses.length === 0 || !responses.every(({ as }) => as)) return [];
   const offered = unique(responses.flatMap(({ as = {} }) => Object.keys(as)));
   return [({ res }) => void negotiate(offered, res)];
 }
 
 /** Validates, calls the handler, and checks and serialises its success, all within any providers. */
-export function handlerStep(row: Row, { format, logBody }: Reporting): Step {
+export function handlerStep(row: ResolvedRoute, { format, logBody }: Reporting): Step {
   const { route } = row;
   const validate = validator(route, row);
   const prepare = preparer(row, format);

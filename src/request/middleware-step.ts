@@ -2,7 +2,7 @@ import type { RequestHandler, Response } from "express";
 import { HttpError } from "../errors/http-error.js";
 import { onClosed } from "../output/connection.js";
 import { fail, ok } from "../result/result.js";
-import { detach } from "../util/awaitable.js";
+import { fireAndForget } from "../util/awaitable.js";
 import type { Exchange, Outcome, Step } from "./exchange.js";
 import { failLate } from "./interrupt.js";
 
@@ -72,7 +72,7 @@ export function middlewareStep(middleware: RequestHandler, rest: Step): Step {
     };
     // An error in `res.render` or `res.sendFile` goes to `req.next`, and has to stay within the route.
     req.next = next;
-    detach(
+    fireAndForget(
       () => middleware(req, res, next),
       (error) => next(error || new Error("Middleware rejected without a reason")),
     );

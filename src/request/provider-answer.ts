@@ -5,8 +5,8 @@ import type { Output } from "../output/output.js";
 import { preparer } from "../output/success.js";
 import { write } from "../report/logger.js";
 import { isResult } from "../result/result.js";
+import { guardName, labelOf, type ResolvedRoute, withAlternatives } from "../table/resolved-route.js";
 import { type DeclaredResponse, declaredResponses, usualStatus } from "../table/responses.js";
-import { guardName, labelOf, type Row, withAlternatives } from "../table/row.js";
 import { describe } from "../util/values.js";
 import type { Exchange } from "./exchange.js";
 import { fromStored, isStored, type Replied } from "./stored.js";
@@ -26,7 +26,7 @@ function ownDeclaration(provider: AnyGuard, { reply, data }: Replied): DeclaredR
 }
 
 /** A stored answer was the route's, or that of any provider within. */
-async function restore(stored: StoredAnswer, row: Row): Promise<[Replied, DeclaredResponse | undefined]> {
+async function restore(stored: StoredAnswer, row: ResolvedRoute): Promise<[Replied, DeclaredResponse | undefined]> {
   const kind = stored.kind === "json" && stored.data === undefined ? "none" : stored.kind;
   for (const declared of [...row.responses, ...row.answers]) {
     if (declared.status !== stored.status || declared.kind !== kind) continue;

@@ -2,8 +2,8 @@ import type { AnyGuard } from "../define/guard.js";
 import type { StoredAnswer } from "../define/stored.js";
 import type { Output } from "../output/output.js";
 import { type Failure, fail, fromError, isResult, unwrap } from "../result/result.js";
-import { guardName, type Row } from "../table/row.js";
-import { type Awaitable, detach } from "../util/awaitable.js";
+import { guardName, type ResolvedRoute } from "../table/resolved-route.js";
+import { type Awaitable, fireAndForget } from "../util/awaitable.js";
 import type { Exchange, Input, Outcome, Step } from "./exchange.js";
 import { add, withInput } from "./guard-steps.js";
 import { type Answered, prepareAnswer, warnIfUnguarded } from "./provider-answer.js";
@@ -11,7 +11,7 @@ import { runSteps } from "./steps.js";
 import { toStored } from "./stored.js";
 
 function release(output: Output | undefined): void {
-  if (output?.release) detach(output.release);
+  if (output?.release) fireAndForget(output.release);
 }
 
 /** Puts the answer that a provider has returned in the place of the handler's, if it may stand there. Any other is let go. */
@@ -32,7 +32,7 @@ function settle(
 }
 
 /** `rest` are the steps that the provider wraps. It can turn their outcome into a failure, but not into a success. */
-export function providerStep(provider: AnyGuard, row: Row, rest: readonly Step[]): Step {
+export function providerStep(provider: AnyGuard, row: ResolvedRoute, rest: readonly Step[]): Step {
   const run = provider.run as (input: Input, next: (additions?: unknown) => Promise<Outcome>) => Awaitable<unknown>;
   const misuse = (what: string): TypeError => new TypeError(`"${guardName(provider)}" ${what}`);
   return withInput(provider, row, async (input, exchange) => {

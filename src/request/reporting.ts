@@ -3,7 +3,7 @@ import { type Format, problemDetails } from "../errors/format.js";
 import { lateLogger } from "../report/console.js";
 import { type Logger, silent } from "../report/logger.js";
 import { withFieldsFirst } from "../report/winston.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 
 /** Report options with their defaults in place. */
 export interface Reporting {
@@ -19,7 +19,11 @@ export interface Reporting {
 }
 
 /** The reporting of a route that has a `logBody` of its own, or from its routers. */
-export function reportingFor({ logBody, redact }: Row, reporting: Reporting, options: ReportOptions): Reporting {
+export function reportingFor(
+  { logBody, redact }: ResolvedRoute,
+  reporting: Reporting,
+  options: ReportOptions,
+): Reporting {
   if (!logBody && !reporting.logBody) return reporting;
   return {
     ...reporting,

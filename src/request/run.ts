@@ -5,8 +5,8 @@ import { discardUnread, onClosed } from "../output/connection.js";
 import type { Output } from "../output/output.js";
 import { send } from "../output/send.js";
 import { fromError } from "../result/result.js";
-import { activityOf } from "../util/activity.js";
-import { type Awaitable, andThen, detach } from "../util/awaitable.js";
+import { type Awaitable, andThen, fireAndForget } from "../util/awaitable.js";
+import { pendingWorkOf } from "../util/pending-work.js";
 import type { Exchange, Interrupter, Outcome, Step } from "./exchange.js";
 import { answerFailure } from "./failure.js";
 import { startTimeout } from "./interrupt.js";
@@ -42,7 +42,7 @@ function sendOutput(exchange: Exchange, output: Output): Awaitable<void> {
     const allows = output.withdrawable ? undefined : output.write && !output.manual ? TOO_LATE : FOR_MIDDLEWARE;
     exchange.withdraw = (by) => {
       if (allows?.(by) === false) return false;
-      if (output.release) detach(output.release);
+      if (output.release) fireAndForget(output.release);
       undo();
       return true;
     };
@@ -79,7 +79,7 @@ function answer(exchange: Exchange, outcome: Outcome): Awaitable<void> {
 function cleanUp(exchange: Exchange): Awaitable<void> {
   const { output, reader, res } = exchange;
   if (output?.endsSignal) exchange.abort(new DOMException("The event stream has ended", "AbortError"));
-  if (output?.release) detach(output.release);
+  if (output?.release) fireAndForget(output.release);
   exchange.isOver = true;
   const done = exchange.tasks?.start(res) ?? (reader?.uploads && new Promise<void>((closed) => onClosed(res, closed)));
   return done?.then(() => exchange.removeUploads());
@@ -96,7 +96,7 @@ export function run(exchange: Exchange, steps: readonly Step[]): Promise<void> |
   if (!finished) return undefined;
   const { timeout } = exchange.plan.row;
   const timer = timeout ? startTimeout(exchange, timeout) : undefined;
-  const activity = activityOf(exchange.req);
+  const activity = pendingWorkOf(exchange.req);
   activity?.begin();
   const end = (): void => {
     if (timer) clearTimeout(timer);

@@ -4,7 +4,7 @@ import { LimitExceeded, MalformedBody, Timeout, ValidationFailed } from "../erro
 import { InternalServerError, NotAcceptable, PayloadTooLarge, UnsupportedMediaType } from "../errors/standard.js";
 import { NO_SUCH_FILE } from "../output/locate.js";
 import { write } from "../report/logger.js";
-import { labelOf } from "../table/row.js";
+import { labelOf } from "../table/resolved-route.js";
 import type { Exchange } from "./exchange.js";
 
 const OF_ANY_ROUTE = [ValidationFailed, MalformedBody, LimitExceeded, Timeout, InternalServerError];

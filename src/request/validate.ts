@@ -6,8 +6,8 @@ import { cookieReader } from "../input/cookies.js";
 import { fieldNamesOf } from "../input/fields.js";
 import { headerReader } from "../input/headers.js";
 import { paramsReader } from "../input/params.js";
-import type { Raw } from "../input/raw.js";
 import { fieldJsonReader } from "../input/spelling.js";
+import type { UnvalidatedInput } from "../input/unvalidated.js";
 import { ok } from "../result/result.js";
 import { restoreDigits } from "../schema/digits.js";
 import { alternativesOf, type Fields, fieldsOf } from "../schema/inspect.js";
@@ -15,7 +15,7 @@ import type { SchemaIssue } from "../schema/issues.js";
 import { bytesParser, jsonParser, type Parsed, type Parser, textParser } from "../schema/parser.js";
 import type { Schema } from "../schema/types.js";
 import { paramNames } from "../table/path.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { type Bag, isPlainObject } from "../util/values.js";
 import type { Exchange, Input } from "./exchange.js";
@@ -27,15 +27,15 @@ export type Validate = (exchange: Exchange, input: Input) => Awaitable<Issue[] |
 
 interface Check {
   readonly location: Location;
-  readonly read: (exchange: Exchange) => Raw;
-  readonly parsers: Readonly<Record<Raw["source"], Parser>>;
+  readonly read: (exchange: Exchange) => UnvalidatedInput;
+  readonly parsers: Readonly<Record<UnvalidatedInput["source"], Parser>>;
   readonly readJson: (text: string) => unknown;
   readonly fields: Fields | undefined;
 }
 
 /** Every key that any of these routes and guards reads from a location. */
-export function keysRead(readers: readonly Schemas[], location: Location): Set<string> {
-  const schemas = readers
+export function keysRead(flatGuards: readonly Schemas[], location: Location): Set<string> {
+  const schemas = flatGuards
     .flatMap((reader) => [reader, ...(reader.at ?? [])])
     .flatMap((one: Schemas) => one[location] ?? []);
   return new Set(schemas.flatMap((schema) => [...(fieldsOf(schema)?.named.keys() ?? [])]));
@@ -80,7 +80,7 @@ function onlyParams(keeps: (name: string) => boolean, fields?: Fields): Check["r
   });
 }
 
-function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at"]): Check["read"] {
+function readerFor(location: Location, schema: Schema, row: ResolvedRoute, at: Schemas["at"]): Check["read"] {
   const fields = fieldsOf(schema);
   switch (location) {
     case "params": {
@@ -96,7 +96,7 @@ function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at
       );
     }
     case "query": {
-      const keys = fieldNamesOf([row.route, ...row.readers].flatMap(({ query }) => query ?? []));
+      const keys = fieldNamesOf([row.route, ...row.flatGuards].flatMap(({ query }) => query ?? []));
       return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
     }
     case "headers": {
@@ -105,12 +105,12 @@ function readerFor(location: Location, schema: Schema, row: Row, at: Schemas["at
     }
     case "cookies": {
       const read = cookieReader(fields, fieldJsonReader(row.limits, schema));
-      return withoutOthers(({ req }) => read(req), fields, keysRead([row.route, ...row.readers], "cookies"));
+      return withoutOthers(({ req }) => read(req), fields, keysRead([row.route, ...row.flatGuards], "cookies"));
     }
     case "body": {
-      const read: Check["read"] = (exchange) => exchange.body as Raw;
+      const read: Check["read"] = (exchange) => exchange.body as UnvalidatedInput;
       if (!fields?.strict || row.bodies.length < 2) return read;
-      return withoutOthers(withExactNumbers(read, schema), fields, keysRead([row.route, ...row.readers], "body"));
+      return withoutOthers(withExactNumbers(read, schema), fields, keysRead([row.route, ...row.flatGuards], "body"));
     }
   }
 }
@@ -122,7 +122,7 @@ function concerns({ path }: SchemaIssue, { open, strict, named }: Fields): boole
 /** What could not be read matters only under a key that the schema keeps. It replaces zod's issues for that key. */
 function issuesOf(
   { location, fields }: Pick<Check, "location" | "fields">,
-  { problems }: Raw,
+  { problems }: UnvalidatedInput,
   parsed: Parsed,
 ): Issue[] | undefined {
   if (parsed.success && !problems?.length) return undefined;
@@ -148,7 +148,7 @@ function prefixParser(prefix: Prefix): (exchange: Exchange) => Awaitable<PrefixP
   const names = namesIn([prefix]);
   const read = onlyParams((name) => names.includes(name));
   const parse: Parser = prefix.params ? textParser(prefix.params) : ok;
-  const parseOnce = (raw: Raw): Awaitable<PrefixParams> =>
+  const parseOnce = (raw: UnvalidatedInput): Awaitable<PrefixParams> =>
     andThen(parse(raw.value), (parsed) => ({
       params: parsed.data as Bag,
       issues: issuesOf({ location: "params", fields: undefined }, raw, parsed),
@@ -173,7 +173,7 @@ function underPrefix(inner: Validate, prefix: Prefix): Validate {
     );
 }
 
-export function validator(schemas: Schemas, row: Row): Validate {
+export function validator(schemas: Schemas, row: ResolvedRoute): Validate {
   const validate = ownValidator(schemas, row);
   if (!schemas.at) return validate;
   const parsed = namesIn(schemas.at);
@@ -186,7 +186,7 @@ export function validator(schemas: Schemas, row: Row): Validate {
   return schemas.at.reduceRight(underPrefix, schemas.params ? validate : withRest);
 }
 
-function ownValidator(schemas: Schemas, row: Row): Validate {
+function ownValidator(schemas: Schemas, row: ResolvedRoute): Validate {
   const checks = LOCATIONS.flatMap((location): Check[] => {
     const schema = schemas[location];
     if (!schema) return [];

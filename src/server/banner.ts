@@ -1,8 +1,8 @@
 import { listed } from "../table/list.js";
-import type { Row } from "../table/row.js";
+import type { ResolvedRoute } from "../table/resolved-route.js";
 
 /** The route table in aligned columns, one route a line. */
-export function formatRoutes(rows: readonly Row[]): string {
+export function formatRoutes(rows: readonly ResolvedRoute[]): string {
   const lines = rows
     .map(listed)
     .map(({ method, path, guards, errors }) => [method, path, guards.join(", "), errors.join(", ")]);
@@ -19,6 +19,6 @@ export function formatRoutes(rows: readonly Row[]): string {
     .join("");
 }
 
-export function banner(url: string, rows: readonly Row[]): string {
+export function banner(url: string, rows: readonly ResolvedRoute[]): string {
   return `\n${formatRoutes(rows)}\nListening on ${url}\n\n`;
 }

@@ -1,8 +1,8 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { performance } from "node:perf_hooks";
-import { ACTIVITY, Activity } from "../util/activity.js";
 import { ignore } from "../util/awaitable.js";
+import { PENDING_WORK, PendingWork } from "../util/pending-work.js";
 import { nextTurn, repeat, within } from "../util/timers.js";
 
 const LATEST = Symbol("latest response");
@@ -23,13 +23,13 @@ function isBusy(socket: Tracked): boolean {
 /** Follows a server's connections, so that it can be shut down without cutting an answer or waiting for nothing. */
 export class Connections {
   readonly #server: Server;
-  readonly #activity = new Activity();
+  readonly #pending = new PendingWork();
   readonly #all = new Set<Socket>();
   /** Those that speak HTTP. Under TLS they wrap the others, once the handshake is done. */
   readonly #http = new Set<Tracked>();
 
   constructor(server: Server, isSecure: boolean) {
-    this.#server = Object.assign(server, { [ACTIVITY]: this.#activity });
+    this.#server = Object.assign(server, { [PENDING_WORK]: this.#pending });
     const keepIn = (set: Set<Socket>) => (socket: Socket) => {
       set.add(socket);
       socket.on("close", () => set.delete(socket));
@@ -40,7 +40,7 @@ export class Connections {
 
   note(req: IncomingMessage, res: ServerResponse): void {
     (req.socket as Tracked)[LATEST] = res;
-    if (this.#activity.closing) res.shouldKeepAlive = false;
+    if (this.#pending.closing) res.shouldKeepAlive = false;
   }
 
   /** Runs `first`, stops accepting, and waits for requests, all within the timeout. Says whether everything finished. */
@@ -51,19 +51,19 @@ export class Connections {
     this.#server.closeIdleConnections = ignore;
     const started = first?.();
     if (started) await this.#serveDuring(started, timeout);
-    this.#activity.close();
+    this.#pending.close();
     for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
     await this.#acceptWaiting(performance.now() + Math.min(left(), SILENCE_MS));
     const closed = new Promise((resolve) => this.#server.close(resolve));
     const stopped = performance.now();
     const stopSweeping = repeat(SWEEP_MS, () => this.#sweep(stopped));
-    const finished = await within(left(), Promise.all([started, closed.then(() => this.#activity.idle())]));
+    const finished = await within(left(), Promise.all([started, closed.then(() => this.#pending.idle())]));
     stopSweeping();
     for (const socket of this.#all) socket.destroy();
     await closed;
     // The cut has aborted the handlers' signals. Those that heed it get a moment to unwind before pools are closed.
-    if (!finished) await within(UNWIND_MS, this.#activity.idle());
-    await this.#activity.abandon();
+    if (!finished) await within(UNWIND_MS, this.#pending.idle());
+    await this.#pending.abandon();
     return finished;
   }
 

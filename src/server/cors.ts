@@ -1,5 +1,5 @@
 import type { Express, RequestHandler } from "express";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import type { CorsOptions } from "./options.js";
 
 /** What the client reads. A browser hides these from other origins. */
@@ -11,7 +11,7 @@ const EXPOSED = ["X-Request-Id", "Content-Disposition", "Reply-Type", "Retry-Aft
  */
 function corsFor(given: CorsOptions): RequestHandler {
   const exposedHeaders = [EXPOSED, given.exposedHeaders ?? []].flat().join();
-  const general = late.cors()({ ...(given as object), exposedHeaders });
+  const general = lazyRequire.cors()({ ...(given as object), exposedHeaders });
   const { origin: allowed, credentials } = given;
   if (!Array.isArray(allowed)) return general;
   return function corsMiddleware(req, res, next) {

@@ -10,7 +10,7 @@ import { describeError } from "../report/redact.js";
 import { resolveReporting } from "../request/reporting.js";
 import { beginRequest } from "../request/state.js";
 import { buildTable } from "../table/table.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 import { classesFor, followRoutingSettings } from "./app.js";
 import { banner } from "./banner.js";
 import { Connections } from "./connections.js";
@@ -74,7 +74,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   followRoutingSettings(app);
   const ownLayers = [...(options.app?.router.stack ?? [])];
   const settings = { keepAliveTimeout: KEEP_ALIVE_MS, ...tls, ...classesFor(app) };
-  const server: Server = tls ? late.https().createServer(settings) : createServer(settings);
+  const server: Server = tls ? lazyRequire.https().createServer(settings) : createServer(settings);
   const connections = new Connections(server, Boolean(tls));
   if (options.cors) allowOrigins(app, options.cors);
   await hooks.onApp?.(app);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Logger, silent, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
 import { LONGEST_DELAY } from "../table/rules.js";
-import { detach } from "../util/awaitable.js";
+import { fireAndForget } from "../util/awaitable.js";
 import { nextTurn, within } from "../util/timers.js";
 
 export interface Watched {
@@ -20,7 +20,7 @@ export async function flushLogs(logger: Logger & { flush?: (done: () => void) =>
   await nextTurn();
   const flushed = new Promise<void>((done) =>
     logger.flush
-      ? detach(
+      ? fireAndForget(
           () => logger.flush?.(done),
           () => done(),
         )
@@ -52,7 +52,10 @@ function onFatal(error: unknown): void {
   // This replaces Node's own report, so it cannot go unsaid.
   const print = (): void => console.error(error);
   if (logger)
-    detach(() => (logger.fatal ?? logger.error).call(logger, { err: describeError(error) }, "fatal error"), print);
+    fireAndForget(
+      () => (logger.fatal ?? logger.error).call(logger, { err: describeError(error) }, "fatal error"),
+      print,
+    );
   else print();
   void exit();
 }

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { ServerOptions as TlsOptions } from "node:https";
 import { resolve } from "node:path";
 import { type DefinitionError, definitionError } from "../table/problems.js";
-import { late } from "../util/late.cjs";
+import { lazyRequire } from "../util/lazy-require.cjs";
 
 function unusable(found: string, fix: string, cause?: unknown): DefinitionError {
   return definitionError({ code: "unusable_certificate", where: "options", found, fix }, cause);
@@ -33,7 +33,7 @@ export async function loadTls(given: TlsOptions): Promise<TlsOptions> {
     ca: await load(given.ca, "ca"),
   };
   try {
-    late.tls().createSecureContext(tls);
+    lazyRequire.tls().createSecureContext(tls);
   } catch (error) {
     const fix = 'Check that both are PEM, that they belong together, and that an encrypted key has its "passphrase".';
     throw unusable(`The key and the certificate cannot be used: ${(error as Error).message}.`, fix, error);

@@ -4,7 +4,7 @@ import { alternativesOf, fieldsOf, isOpaque, takes, typesIn } from "../schema/in
 import { isMarkedSigned, isSigned } from "../schema/signed.js";
 import type { Schema } from "../schema/types.js";
 import type { Report } from "./problems.js";
-import type { Row } from "./row.js";
+import type { ResolvedRoute } from "./resolved-route.js";
 
 const CARRIES: Readonly<Record<BodyType, (body: Schema) => boolean>> = {
   json: () => true,
@@ -14,7 +14,7 @@ const CARRIES: Readonly<Record<BodyType, (body: Schema) => boolean>> = {
   bytes: (body) => takes(body, "file") || alternativesOf(body).some(isOpaque),
 };
 
-export function checkCarriedBody({ route: { body }, accepts }: Row, warn: Report): void {
+export function checkCarriedBody({ route: { body }, accepts }: ResolvedRoute, warn: Report): void {
   for (const { type, as } of body ? accepts.filter((media) => !CARRIES[media.as](body)) : []) {
     const found = `"accepts" has ${type}, which is read as ${as}, and the body's schema takes no such value.`;
     const fix =

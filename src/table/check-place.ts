@@ -6,10 +6,10 @@ import { fieldsOf } from "../schema/inspect.js";
 import { checkRoute } from "./check-route.js";
 import { checkPath, paramNames } from "./path.js";
 import type { Report } from "./problems.js";
-import { prefixesOf, type Row } from "./row.js";
+import { prefixesOf, type ResolvedRoute } from "./resolved-route.js";
 
 /** Says whether the path has all of the prefix's parameters. */
-function checkPrefix({ path, params }: Prefix, row: Row, report: Report): boolean {
+function checkPrefix({ path, params }: Prefix, row: ResolvedRoute, report: Report): boolean {
   if (!checkPath(path, report)) return false;
   const names = paramNames(path);
   const absent = names.filter((name) => !row.parsed.params.some((param) => param.name === name));
@@ -38,9 +38,9 @@ function checkPrefix({ path, params }: Prefix, row: Row, report: Report): boolea
 }
 
 /** `checkRoute`, to which each prefix's schema is shown as a guard's, since the same rules hold for both. */
-export function checkPlacedRoute(row: Row, report: Report, warn: Report): void {
-  const readers = prefixesOf(row)
+export function checkPlacedRoute(row: ResolvedRoute, report: Report, warn: Report): void {
+  const flatGuards = prefixesOf(row)
     .filter((prefix) => checkPrefix(prefix, row, report))
     .map(({ path, params }): AnyGuard => ({ name: `at("${path}")`, params, run: () => true }));
-  checkRoute(readers.length > 0 ? { ...row, readers: [...row.readers, ...readers] } : row, report, warn);
+  checkRoute(flatGuards.length > 0 ? { ...row, flatGuards: [...row.flatGuards, ...flatGuards] } : row, report, warn);
 }

@@ -18,16 +18,16 @@ import type { Schema } from "../schema/types.js";
 import { checkCarried, checkCarriedBody } from "./check-carried.js";
 import { type PathParam, paramNames } from "./path.js";
 import type { Report } from "./problems.js";
-import { guardName, type Row } from "./row.js";
+import { guardName, type ResolvedRoute } from "./resolved-route.js";
 
 interface Named {
   readonly name: string;
   readonly schema: Schema;
 }
 
-function inputsOf({ route, readers }: Row): Named[] {
+function inputsOf({ route, flatGuards }: ResolvedRoute): Named[] {
   const inputs: Named[] = [];
-  for (const reader of [route, ...readers]) {
+  for (const reader of [route, ...flatGuards]) {
     for (const at of LOCATIONS) {
       const schema = reader[at];
       if (schema)
@@ -37,7 +37,7 @@ function inputsOf({ route, readers }: Row): Named[] {
   return inputs;
 }
 
-function outputsOf({ responses, answers, errors }: Row): Named[] {
+function outputsOf({ responses, answers, errors }: ResolvedRoute): Named[] {
   const outputs: Named[] = [];
   for (const { status, item, schema = item, headers, events } of responses.concat(answers)) {
     if (schema) outputs.push({ name: `the ${status} response`, schema });
@@ -85,14 +85,14 @@ function checkParamSchema(schema: Schema, owner: string, params: readonly PathPa
   }
 }
 
-function checkParams({ route, readers, parsed: { params } }: Row, report: Report): void {
+function checkParams({ route, flatGuards, parsed: { params } }: ResolvedRoute, report: Report): void {
   for (const [index, { name }] of params.entries()) {
     if (name === "__proto__") report("invalid_path", "A parameter is named __proto__.", "Rename it.");
     if (params.findIndex((other) => other.name === name) < index) {
       report("duplicate_param", `The parameter "${name}" appears twice, so one value would be lost.`, "Rename one.");
     }
   }
-  for (const guard of readers) {
+  for (const guard of flatGuards) {
     if (guard.params) checkParamSchema(guard.params, ` of ${guardName(guard)}`, params, report);
   }
   const fields = route.params && fieldsOf(route.params);
@@ -107,7 +107,11 @@ function checkParams({ route, readers, parsed: { params } }: Row, report: Report
   }
 }
 
-function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, report: Report, warn: Report): void {
+function checkBody(
+  { route: { body }, guards, bodies, method, accepts }: ResolvedRoute,
+  report: Report,
+  warn: Report,
+): void {
   if (bodies.length === 0) return;
   if (method === "GET" || method === "HEAD") {
     if (body) report("body_not_allowed", `A ${method} route declares a body.`, 'Use "query", or another method.');
@@ -129,7 +133,7 @@ function checkBody({ route: { body }, guards, bodies, method, accepts }: Row, re
   }
 }
 
-function checkResponses({ route, responses, answers }: Row, report: Report): void {
+function checkResponses({ route, responses, answers }: ResolvedRoute, report: Report): void {
   if (route.responses && (route.response || route.status)) {
     report("conflicting_responses", '"responses" is given with "response" or "status".', 'Keep only "responses".');
   }
@@ -149,12 +153,12 @@ function checkResponses({ route, responses, answers }: Row, report: Report): voi
 }
 
 /** `/things:batchGet` is usually meant as fixed text. A schema that names the parameter shows that it is not. */
-function checkColons({ parsed, route, readers, path }: Row, warn: Report): void {
+function checkColons({ parsed, route, flatGuards, path }: ResolvedRoute, warn: Report): void {
   const [parts = []] = parsed.variants;
   for (const [index, part] of parts.entries()) {
     const before = parts[index - 1];
     if (part.type !== "param" || before?.type !== "text" || !/^[a-z\d]{2}$/i.test(before.value.slice(-2))) continue;
-    if ([route, ...readers].some(({ params }) => params && fieldsOf(params)?.named.has(part.name))) continue;
+    if ([route, ...flatGuards].some(({ params }) => params && fieldsOf(params)?.named.has(part.name))) continue;
     const meant = JSON.stringify(path.replace(`:${part.name}`, `\\:${part.name}`));
     const found = `":${part.name}" is a parameter, so the path matches any text after ${before.value}.`;
     warn("colon_as_text", found, `For a fixed colon, write ${meant}. For a parameter, name it in "params".`);
@@ -162,7 +166,7 @@ function checkColons({ parsed, route, readers, path }: Row, warn: Report): void 
 }
 
 /** Says whether they can all be looked into. */
-function checkSchemas(row: Row, report: Report, warn: Report): boolean {
+function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): boolean {
   const inputs = inputsOf(row);
   const outputs = outputsOf(row);
   const notable = (named: Named): boolean => !isOrdinary(named.schema);
@@ -190,7 +194,7 @@ function checkSchemas(row: Row, report: Report, warn: Report): boolean {
   return true;
 }
 
-export function checkRoute(row: Row, report: Report, warn: Report): void {
+export function checkRoute(row: ResolvedRoute, report: Report, warn: Report): void {
   if (!checkSchemas(row, report, warn)) return;
   const braced = /\/\{(\w+)\}(?=\/|$)/.exec(row.path)?.[1];
   if (braced)

@@ -14,10 +14,14 @@ import {
 import { unique } from "../util/values.js";
 import { shapeOf } from "./path.js";
 import { type DefinitionProblem, reporter } from "./problems.js";
-import { labelOf, type Row } from "./row.js";
+import { labelOf, type ResolvedRoute } from "./resolved-route.js";
 
-export function checkDuplicates(rows: readonly Row[], options: CompileOptions, problems: DefinitionProblem[]): void {
-  const owners = new Map<string, Row>();
+export function checkDuplicates(
+  rows: readonly ResolvedRoute[],
+  options: CompileOptions,
+  problems: DefinitionProblem[],
+): void {
+  const owners = new Map<string, ResolvedRoute>();
   for (const row of rows) {
     const keys = row.parsed.variants.map((parts) => {
       const shape = shapeOf(parts, options.caseSensitive ?? false);
@@ -32,11 +36,11 @@ export function checkDuplicates(rows: readonly Row[], options: CompileOptions, p
   }
 }
 
-const readsBody = (row: Row): boolean => row.bodies.length > 0;
-const readersOf = (row: Row) => [row.route, ...row.readers];
-const responsesOf = (row: Row) => [...row.responses, ...row.answers];
+const readsBody = (row: ResolvedRoute): boolean => row.bodies.length > 0;
+const readersOf = (row: ResolvedRoute) => [row.route, ...row.flatGuards];
+const responsesOf = (row: ResolvedRoute) => [...row.responses, ...row.answers];
 
-const BUILT_IN: readonly (readonly [kinds: readonly AnyErrorKind[], applies: (row: Row) => unknown])[] = [
+const BUILT_IN: readonly (readonly [kinds: readonly AnyErrorKind[], applies: (row: ResolvedRoute) => unknown])[] = [
   [
     [ValidationFailed],
     (row) =>
@@ -58,11 +62,11 @@ const BUILT_IN: readonly (readonly [kinds: readonly AnyErrorKind[], applies: (ro
 ];
 
 /** The errors that routeform itself may answer a route with, beyond those that the route declares. */
-export function builtInErrors(row: Row): AnyErrorKind[] {
+export function builtInErrors(row: ResolvedRoute): AnyErrorKind[] {
   return BUILT_IN.flatMap(([kinds, applies]) => (applies(row) ? kinds : []));
 }
 
-export function checkErrorCodes(rows: readonly Row[], problems: DefinitionProblem[]): void {
+export function checkErrorCodes(rows: readonly ResolvedRoute[], problems: DefinitionProblem[]): void {
   const kinds = unique([...BUILT_IN.flatMap(([some]) => some), ...rows.flatMap(({ errors }) => errors)]);
   if (unique(kinds.map(({ code }) => code)).length === kinds.length) return;
   const meanings = new Map<string, { kind: AnyErrorKind; where: string }>();

@@ -34,4 +34,6 @@ export const WARNING_CODES = [
   "uncarried_schema",
   "colon_as_text",
   "unstable_operation_id",
+  "ineffective_cors",
+  "one_way_field",
 ] as const;

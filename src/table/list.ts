@@ -2,7 +2,7 @@ import type { ContractTree } from "../define/contract.js";
 import type { CompileOptions } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { unique } from "../util/values.js";
-import { guardName, type Row } from "./row.js";
+import { guardName, type ResolvedRoute } from "./resolved-route.js";
 import { describeTable } from "./table.js";
 
 /** One line of the route table. */
@@ -16,7 +16,7 @@ export interface ListedRoute {
   readonly errors: readonly string[];
 }
 
-export function listed({ method, path, guards, errors }: Row): ListedRoute {
+export function listed({ method, path, guards, errors }: ResolvedRoute): ListedRoute {
   return { method, path, guards: guards.map(guardName), errors: unique(errors.map(({ code }) => code)) };
 }
 

@@ -11,11 +11,19 @@ import { checkZod } from "./check-zod.js";
 import { COMPILE_OPTIONS, contractFields, routeFields, routerFields } from "./fields.js";
 import { checkPath, parsePath } from "./path.js";
 import { type DefinitionProblem, refuse, reporter } from "./problems.js";
-import { type Gathered, gather, guardName, labelOf, NOTHING_GATHERED, type Row, toRow } from "./row.js";
+import {
+  type Gathered,
+  gather,
+  guardName,
+  labelOf,
+  NOTHING_GATHERED,
+  type ResolvedRoute,
+  resolveRoute,
+} from "./resolved-route.js";
 import { passes, type Rules, shape } from "./rules.js";
 
 export interface Table {
-  readonly rows: readonly Row[];
+  readonly rows: readonly ResolvedRoute[];
   readonly warnings: readonly DefinitionProblem[];
 }
 
@@ -43,7 +51,7 @@ export function describeTable(tree: Tree | ContractTree, options: CompileOptions
 
 function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesContracts: boolean): Table {
   checkZod();
-  const rows: Row[] = [];
+  const rows: ResolvedRoute[] = [];
   const problems: DefinitionProblem[] = [];
   const warnings: DefinitionProblem[] = [];
   const disabled = new Map<AnyGuard, string[]>();
@@ -66,7 +74,7 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
     for (const guard of all.guards.filter((guard) => guard.disabled)) {
       disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
     }
-    const row = toRow(all, { route, path, key, parsed: parsePath(path, options?.strict ?? false) });
+    const row = resolveRoute(all, { route, path, key, parsed: parsePath(path, options?.strict ?? false) });
     checkPlacedRoute(row, report, reporter(warnings, label));
     rows.push(row);
   };

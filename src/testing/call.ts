@@ -8,7 +8,7 @@ import type { Meta } from "../define/settings.js";
 import type { ApiError, HeaderValues } from "../errors/kind.js";
 import type { Issue } from "../errors/refusals.js";
 import { type Failure, ok, type Success } from "../result/result.js";
-import { withAlternatives } from "../table/row.js";
+import { withAlternatives } from "../table/resolved-route.js";
 import type { Needed } from "../util/types.js";
 import { type Bag, isObject } from "../util/values.js";
 import { type CallOptions, runRoute } from "./run-route.js";

@@ -16,9 +16,9 @@ import { runSteps } from "../request/steps.js";
 import { keysRead } from "../request/validate.js";
 import { ok, type Result } from "../result/result.js";
 import { paramNames } from "../table/path.js";
-import { guardName, type Row, withAlternatives } from "../table/row.js";
+import { guardName, type ResolvedRoute, withAlternatives } from "../table/resolved-route.js";
 import { buildTable } from "../table/table.js";
-import { detach, ignore } from "../util/awaitable.js";
+import { fireAndForget, ignore } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
 
 export interface CallOptions {
@@ -38,7 +38,7 @@ export interface CallOptions {
 }
 
 /** A route's schemas may name the parameters of prefixes, so it is put under one that has them. */
-function rowFor(route: AnyRoute): Row {
+function rowFor(route: AnyRoute): ResolvedRoute {
   const own = paramNames(route?.path);
   const guards = [...(route?.scope ?? []), ...(route?.guards ?? [])].flatMap(withAlternatives);
   const named = keysRead([route ?? {}, ...guards], "params");
@@ -88,7 +88,7 @@ function standIns({ method, path }: AnyRoute, given: CallOptions): [Request, Res
 }
 
 /** To replace one alternative of an `anyOf` is to replace the whole. */
-function withReplacements(row: Row, replace: CallOptions["replace"] = []): Row {
+function withReplacements(row: ResolvedRoute, replace: CallOptions["replace"] = []): ResolvedRoute {
   const guards = [...row.guards];
   for (const [wanted, additions] of replace) {
     const isWanted = (guard: AnyGuard): boolean =>
@@ -134,7 +134,7 @@ export async function runRoute(
   const { output } = exchange;
   // Events and streams stay open for the test to read.
   const isOpen = outcome.success && Symbol.asyncIterator in Object(output?.data);
-  if (output?.release && !isOpen) detach(output.release);
+  if (output?.release && !isOpen) fireAndForget(output.release);
   await exchange.tasks?.start();
   if (outcome.success)
     return { success: true, data: output?.data, status: output?.status, headers: lowerCased(output?.headers) };

@@ -12,7 +12,7 @@ export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable
 }
 
 /** Runs user code whose outcome nothing waits for. A throw or a rejection goes to `onError`. */
-export function detach(run: () => unknown, onError: (error: unknown) => void = ignore): void {
+export function fireAndForget(run: () => unknown, onError: (error: unknown) => void = ignore): void {
   try {
     const value = run();
     if (isThenable(value)) value.then(undefined, onError);

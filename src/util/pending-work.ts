@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 
 /** The work on one server that its sockets do not show, and that a shutdown has to end or wait for. */
-export class Activity {
+export class PendingWork {
   /** Each ends one event stream. */
   readonly streams: Set<() => void> = new Set();
   /** The uploads that have a folder on disk. */
@@ -39,9 +39,9 @@ export class Activity {
 }
 
 /** It is kept on the server so that routers compiled elsewhere, and mounted in the same app, find it too. */
-export const ACTIVITY: unique symbol = Symbol.for("routeform.activity");
+export const PENDING_WORK: unique symbol = Symbol.for("routeform.activity");
 
 /** `undefined` on a server that `serve` did not make. */
-export function activityOf(req: IncomingMessage): Activity | undefined {
-  return (req.socket as { server?: { [ACTIVITY]?: Activity } }).server?.[ACTIVITY];
+export function pendingWorkOf(req: IncomingMessage): PendingWork | undefined {
+  return (req.socket as { server?: { [PENDING_WORK]?: PendingWork } }).server?.[PENDING_WORK];
 }

@@ -2,7 +2,7 @@ import type { SchemaIssue } from "../schema/issues.js";
 import type { Source } from "../schema/wording.js";
 
 /** One part of a request, read but not yet checked. */
-export interface Raw {
+export interface UnvalidatedInput {
   readonly value: unknown;
   readonly source: Source;
   /** What could not be read into `value`. */

@@ -40,7 +40,7 @@ export interface Gathered {
 }
 
 /** One route at one place in the tree. The router, the checks, OpenAPI and the command all read these. */
-export interface Row extends Omit<Gathered, "accepts"> {
+export interface ResolvedRoute extends Omit<Gathered, "accepts"> {
   readonly route: AnyRoute;
   readonly method: string;
   /** With its routers' prefixes. */
@@ -49,7 +49,7 @@ export interface Row extends Omit<Gathered, "accepts"> {
   /** Its key in its router, unless that has a list. */
   readonly key: string | undefined;
   /** The guards, with the alternatives of each `anyOf` in its place. */
-  readonly readers: readonly AnyGuard[];
+  readonly flatGuards: readonly AnyGuard[];
   /** The schemas for the body: the route's, then its guards'. */
   readonly bodies: readonly Schema[];
   readonly accepts: readonly Media[];
@@ -117,11 +117,14 @@ export function withAlternatives(guard: AnyGuard): readonly AnyGuard[] {
   return guard.alternatives?.length ? guard.alternatives.flatMap(withAlternatives) : [guard];
 }
 
-export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "parsed" | "key">): Row {
+export function resolveRoute(
+  gathered: Gathered,
+  place: Pick<ResolvedRoute, "route" | "path" | "parsed" | "key">,
+): ResolvedRoute {
   const { route, path, parsed, key } = place;
   const guards = gathered.guards.filter((guard) => !guard.disabled);
-  const readers = guards.flatMap(withAlternatives);
-  const bodies = unique([route, ...readers].flatMap(({ body }) => body ?? []));
+  const flatGuards = guards.flatMap(withAlternatives);
+  const bodies = unique([route, ...flatGuards].flatMap(({ body }) => body ?? []));
   const { before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery } = gathered;
   const { bodyFirst, logBody, redact } = gathered;
   // biome-ignore format: every field is named, since spreading so many takes V8's slow path
@@ -130,9 +133,9 @@ export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "p
     bodyFirst, logBody, redact,
     method: route.method,
     guards,
-    readers,
+    flatGuards,
     bodies,
-    errors: unique([...gathered.errors, ...readers.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
+    errors: unique([...gathered.errors, ...flatGuards.flatMap(refusalsOf), ...gathered.mappers.map(({ kind }) => kind)]),
     meta: Object.freeze(gathered.meta),
     accepts: mediaOf(gathered.accepts, leadingBody(bodies)),
     answers: guards.flatMap((guard) => (guard.wraps ? declaredResponses(guard) : [])),
@@ -141,8 +144,8 @@ export function toRow(gathered: Gathered, place: Pick<Row, "route" | "path" | "p
 }
 
 /** The prefixes from `scope.at` whose parameters a route or its guards read. */
-export function prefixesOf({ route, readers }: Row): Prefix[] {
-  return unique([route, ...readers].flatMap(({ at }) => at ?? []));
+export function prefixesOf({ route, flatGuards }: ResolvedRoute): Prefix[] {
+  return unique([route, ...flatGuards].flatMap(({ at }) => at ?? []));
 }
 
 export function labelOf({ method, path }: { readonly method: string; readonly path: string }): string {

@@ -1,4 +1,4 @@
-export declare const late: {
+export declare const lazyRequire: {
   readonly busboy: () => typeof import("@fastify/busboy");
   readonly contentDisposition: () => typeof import("content-disposition");
   readonly cors: () => typeof import("cors");

@@ -7,7 +7,7 @@ function kept(load) {
   return () => (loaded ??= load());
 }
 
-exports.late = {
+exports.lazyRequire = {
   busboy: kept(() => require("@fastify/busboy")),
   contentDisposition: kept(() => require("content-disposition")),
   cors: kept(() => require("cors")),
