@@ -116,6 +116,8 @@ interface ContractRouterFields<Prefix, Routes, Kind> extends Settings {
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;
+  /** Marks every route within as deprecated in OpenAPI. */
+  readonly deprecated?: boolean;
   /** Merged into the operation of each route within. */
   readonly openapi?: OpenApiFields;
   /** Free data for guards. */

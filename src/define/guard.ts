@@ -46,6 +46,10 @@ export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, Sc
   readonly responses?: ResponseSpecs;
   /** Set by `anyOf`. They run in place of `run`. */
   readonly alternatives?: readonly AnyGuard[];
+  /** Set on an alternative of `anyOf` that was given as a list. Each has to pass, in place of `run`. */
+  readonly all?: readonly AnyGuard[];
+  /** Set by the credential guards: the `WWW-Authenticate` of a 401 that has none of its own. */
+  readonly challenge?: string;
   /** Set by `requireScopes`. */
   readonly scopes?: readonly string[];
   /** Set by `when`. */

@@ -28,6 +28,8 @@ interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;
+  /** Marks every route within as deprecated in OpenAPI. */
+  readonly deprecated?: boolean;
   /** Merged into the operation of each route within. */
   readonly openapi?: OpenApiFields;
 }

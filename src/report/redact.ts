@@ -13,11 +13,18 @@ function decoded(text: string): string {
   return new URLSearchParams(`v=${text.replaceAll("&", "%26")}`).get("v") ?? text;
 }
 
+/** What a route knows of a request's secrets, beyond the request itself. */
+export interface Exposed {
+  /** Headers that the route's guards read, in lower case. */
+  readonly credentialHeaders: readonly string[];
+  /** The path's parameters and the body, as they came and as they were validated. */
+  readonly values: readonly unknown[];
+  /** The names in `logBody.redact`. */
+  readonly redact: readonly string[];
+}
+
 /** A request's query values, cookies and credentials, in each spelling that an error's message may repeat. */
-export function secretsOf(
-  req: IncomingMessage & { originalUrl?: string },
-  credentialHeaders: readonly string[],
-): string[] {
+export function secretsOf(req: IncomingMessage & { originalUrl?: string }, { credentialHeaders }: Exposed): string[] {
   const url = req.originalUrl ?? req.url ?? "";
   const query = url.includes("?") ? url.slice(url.indexOf("?") + 1) : "";
   const pairs = [...query.split("&"), ...(req.headers.cookie ?? "").split(";")];

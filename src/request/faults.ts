@@ -24,7 +24,14 @@ export function log(
 ): void {
   const { req, requestId, template, reporting } = failed;
   fireAndForget(() => {
-    const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, failed.credentialHeaders));
+    const { exchange } = stateOf(req);
+    const values = [exchange?.match.params ?? req.params, exchange?.body?.value ?? req.body];
+    const exposed = {
+      credentialHeaders: failed.credentialHeaders,
+      values,
+      redact: exchange?.plan.row.redact ?? [...(reporting.logBody ?? [])],
+    };
+    const err = describeError(error, reporting.exposeErrors ? [] : secretsOf(req, exposed));
     const place = template === undefined ? { path: pathOf(req) } : { route: template };
     const hint = isError(error) && error.name === "NotReadableError" && { hint: UNREADABLE };
     write(

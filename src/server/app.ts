@@ -1,7 +1,9 @@
 // Readies an Express app for `serve`.
 import { IncomingMessage, ServerResponse } from "node:http";
-import type { Express } from "express";
-import { STATE } from "../request/state.js";
+import type { Express, Request, Response } from "express";
+import type { Reporting } from "../request/reporting.js";
+import { beginRequest, STATE } from "../request/state.js";
+import type { Connections } from "./connections.js";
 
 /**
  * Classes whose instances are born with the app's prototypes. Express would otherwise swap them in for each
@@ -43,4 +45,18 @@ export function followRoutingSettings(app: Express): void {
     const set = (value: unknown): void => void app.set(setting, value);
     Object.defineProperty(app.router, field, { get: () => app.enabled(setting), set });
   }
+}
+
+/** Takes the server's requests. Each gets its id and its access line before any middleware can answer it. */
+export function listenerFor(
+  app: Express,
+  connections: Connections,
+  reporting: Reporting,
+): (req: Request, res: Response) => void {
+  return (req, res) => {
+    req.originalUrl = req.url;
+    connections.note(req, res);
+    beginRequest(req, res, reporting);
+    app(req, res);
+  };
 }

@@ -1,5 +1,5 @@
 import { createServer, type Server } from "node:http";
-import express, { type Request, type Response } from "express";
+import express from "express";
 import { dispatcher } from "../compile/dispatch.js";
 import { fallbackFor } from "../compile/fallback.js";
 import type { Guards } from "../define/guard-order.js";
@@ -8,10 +8,9 @@ import type { Tree } from "../define/router.js";
 import { type Logger, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
 import { resolveReporting } from "../request/reporting.js";
-import { beginRequest } from "../request/state.js";
 import { buildTable } from "../table/table.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
-import { classesFor, followRoutingSettings } from "./app.js";
+import { classesFor, followRoutingSettings, listenerFor } from "./app.js";
 import { banner } from "./banner.js";
 import { Connections } from "./connections.js";
 import { allowOrigins } from "./cors.js";
@@ -80,12 +79,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   await hooks.onApp?.(app);
   for (const middleware of before) app.use(middleware);
   app.use(dispatcher(table, options, reporting));
-  server.on("request", (req: Request, res: Response) => {
-    req.originalUrl = req.url;
-    connections.note(req, res);
-    beginRequest(req, res, reporting);
-    app(req, res);
-  });
+  server.on("request", listenerFor(app, connections, reporting));
   await hooks.onServer?.(server);
   await hooks.onRoutes?.(app);
   app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));

@@ -111,6 +111,8 @@ const guardFields = shape(
     body: schema,
     responses,
     alternatives: listOf((value, name, report) => guard(value, name, report)),
+    all: listOf((value, name, report) => guard(value, name, report)),
+    challenge: text,
     scopes: listOf(text),
     errors: listOf(kind),
     deny: kind,
@@ -157,6 +159,7 @@ const LAYER: Rules = {
   accepts: listOf(accepted),
   parseQuery: func,
   bodyFirst: flag,
+  accessLog: flag,
   logBody,
 };
 
@@ -203,6 +206,7 @@ export const routerFields: Rule = shape(
     ...LAYER,
     tags: listOf(text),
     hidden: flag,
+    deprecated: flag,
     openapi: object,
     scope: listOf(guard),
     implements: object,

@@ -26,6 +26,9 @@ export interface Gathered {
   readonly meta: Meta;
   readonly tags: readonly string[];
   readonly hidden: boolean;
+  readonly deprecated: boolean;
+  /** `undefined` where neither the route nor a router says. */
+  readonly accessLog: boolean | undefined;
   readonly limits: ResolvedLimits;
   readonly timeout: number | false;
   readonly etag: boolean;
@@ -67,6 +70,8 @@ export const NOTHING_GATHERED: Gathered = {
   meta: {},
   tags: [],
   hidden: false,
+  deprecated: false,
+  accessLog: undefined,
   limits: DEFAULT_LIMITS,
   timeout: false,
   etag: false,
@@ -95,6 +100,8 @@ export function gather(outer: Gathered, layer: AnyLayer): Gathered {
     meta: layer.meta ? { ...outer.meta, ...layer.meta } : outer.meta,
     tags: unique(joined(outer.tags, layer.tags)),
     hidden: layer.hidden ?? outer.hidden,
+    deprecated: layer.deprecated ?? outer.deprecated,
+    accessLog: layer.accessLog ?? outer.accessLog,
     limits: withLimits(outer.limits, layer.limits),
     timeout: layer.timeout ?? outer.timeout,
     etag: layer.etag ?? outer.etag,
@@ -114,7 +121,8 @@ function refusalsOf(guard: AnyGuard): AnyErrorKind[] {
 }
 
 export function withAlternatives(guard: AnyGuard): readonly AnyGuard[] {
-  return guard.alternatives?.length ? guard.alternatives.flatMap(withAlternatives) : [guard];
+  const members = guard.all ?? guard.alternatives;
+  return members?.length ? members.flatMap(withAlternatives) : [guard];
 }
 
 export function resolveRoute(
@@ -126,11 +134,11 @@ export function resolveRoute(
   const flatGuards = guards.flatMap(withAlternatives);
   const bodies = unique([route, ...flatGuards].flatMap(({ body }) => body ?? []));
   const { before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery } = gathered;
-  const { bodyFirst, logBody, redact } = gathered;
+  const { bodyFirst, logBody, redact, deprecated, accessLog } = gathered;
   // biome-ignore format: every field is named, since spreading so many takes V8's slow path
   return {
     route, path, parsed, key, before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery,
-    bodyFirst, logBody, redact,
+    bodyFirst, logBody, redact, deprecated, accessLog,
     method: route.method,
     guards,
     flatGuards,

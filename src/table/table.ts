@@ -110,7 +110,9 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
 
   const usable = passes(shape({ ...COMPILE_OPTIONS, ...moreOptions }), options, reporter(problems, "options"));
   // The `tags` and `openapi` options are for the document itself, and give nothing to routes.
-  const gathered = usable ? gather(NOTHING_GATHERED, { ...options, tags: [], openapi: undefined }) : NOTHING_GATHERED;
+  const gathered = usable
+    ? gather(NOTHING_GATHERED, { ...options, tags: [], openapi: undefined, accessLog: undefined })
+    : NOTHING_GATHERED;
   visit(tree, { prefix: "", parents: [], gathered, sound: true }, "The tree");
   checkDuplicates(rows, usable ? options : {}, problems);
   checkErrorCodes(rows, problems);

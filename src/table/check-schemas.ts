@@ -1,0 +1,86 @@
+// The checks that look inside a route's schemas.
+import type { AnyGuard } from "../define/guard.js";
+import { LOCATIONS } from "../errors/refusals.js";
+import { fieldsOf, typeOf, typesIn, unsendableIn } from "../schema/inspect.js";
+import { isOrdinary } from "../schema/ordinary.js";
+import { shadowedFields } from "../schema/overlap.js";
+import type { Schema } from "../schema/types.js";
+import { checkCarried } from "./check-carried.js";
+import type { Report } from "./problems.js";
+import { guardName, type ResolvedRoute } from "./resolved-route.js";
+
+interface Named {
+  readonly name: string;
+  readonly schema: Schema;
+}
+
+function inputsOf({ route, flatGuards }: ResolvedRoute): Named[] {
+  const inputs: Named[] = [];
+  for (const reader of [route, ...flatGuards]) {
+    for (const at of LOCATIONS) {
+      const schema = reader[at];
+      if (schema)
+        inputs.push({ name: reader === route ? `"${at}"` : `"${at}" of ${guardName(reader as AnyGuard)}`, schema });
+    }
+  }
+  return inputs;
+}
+
+function outputsOf({ responses, answers, errors }: ResolvedRoute): Named[] {
+  const outputs: Named[] = [];
+  for (const { status, item, schema = item, headers, events } of responses.concat(answers)) {
+    if (schema) outputs.push({ name: `the ${status} response`, schema });
+    if (headers) outputs.push({ name: `the ${status} response's headers`, schema: headers });
+    for (const [name, data] of events ? Object.entries(events) : [])
+      outputs.push({ name: `the event "${name}"`, schema: data });
+  }
+  for (const { code, details, headers } of errors) {
+    if (details) outputs.push({ name: `the details of "${code}"`, schema: details });
+    if (headers) outputs.push({ name: `the "${code}" error's headers`, schema: headers });
+  }
+  return outputs;
+}
+
+/** Says whether the schema can be looked into. */
+function checkSchema({ name, schema }: Named, report: Report): boolean {
+  try {
+    const type = unsendableIn(schema);
+    if (!type) return true;
+    const fix = "Use arrays and records, or a z.codec() between one and this type.";
+    report("unsupported_schema", `The schema for ${name} holds z.${type}(), which has no form on the wire.`, fix);
+    return true;
+  } catch (error) {
+    const fix = "Make a recursive schema refer to itself by name, and define all that it uses before start-up.";
+    report("unsupported_schema", `The schema for ${name} cannot be read: ${(error as Error).message}.`, fix);
+    return false;
+  }
+}
+
+/** Says whether they can all be looked into. */
+export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): boolean {
+  const inputs = inputsOf(row);
+  const outputs = outputsOf(row);
+  const notable = (named: Named): boolean => !isOrdinary(named.schema);
+  if (inputs.concat(outputs).filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return false;
+  for (const { name, schema } of inputs.concat(outputs.filter(({ name }) => name.endsWith("headers")))) {
+    if (!name.startsWith('"body"') && typeOf(schema) !== "object" && !fieldsOf(schema)) {
+      report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
+    }
+  }
+  for (const { name, schema } of outputs.filter(notable)) {
+    if (typesIn(schema).has("transform")) {
+      const found = `The schema for ${name} holds .transform() or z.preprocess(), which cannot run backwards.`;
+      report("one_way_transform", found, "Use z.codec(), or shape the data in the handler.");
+    }
+    const lost = shadowedFields(schema);
+    if (lost.length > 0) {
+      const found = `In ${name}, ${lost.join(", ")} may never be sent: an earlier member of a union fits the same data, and strips it.`;
+      warn("shadowed_member", found, "Put the member with more fields first, or use z.discriminatedUnion().");
+    }
+    if (typesIn(schema).has("file")) {
+      report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
+    }
+  }
+  for (const { name, schema } of inputs.filter(notable)) checkCarried(name, schema, report, warn);
+  return true;
+}
