@@ -5,7 +5,7 @@ export { type Content, content } from "./define/content.js";
 export type { Events, Lines, ServerEvent } from "./define/events.js";
 export type { AnyGuard, Guard, Next, Provided, SecurityScheme } from "./define/guard.js";
 export type { Handler } from "./define/implementation.js";
-export type { AlsoAnswers, ReadsBody, ReadsQuery } from "./define/inferred.js";
+export type { AlsoAnswers, ReadsBody, ReadsHeaders, ReadsQuery } from "./define/inferred.js";
 export type { GuardInput, HandlerInput } from "./define/input.js";
 export type { CompileOptions, FaultyRequest } from "./define/options.js";
 export type { Place } from "./define/place.js";

@@ -2,7 +2,7 @@
 import type { Schema, SomeSchema } from "../schema/types.js";
 import type { Content } from "./content.js";
 import type { CheckParams } from "./place.js";
-import type { DetailedResponse, OpenApiFields } from "./response.js";
+import type { DetailedResponse, OneOrSeveral, OpenApiFields } from "./response.js";
 import type { Meta, Settings } from "./settings.js";
 
 /** The fields of a route or a contract that no type depends on. */
@@ -22,12 +22,14 @@ export interface RouteOptions extends Settings {
   readonly meta?: Meta;
 }
 
-export type SomeResponse<Data = never> = SomeSchema | Content | DetailedResponse<Data>;
+type SomeEntry<Data> = SomeSchema | Content | DetailedResponse<Data>;
+
+export type SomeResponse<Data = never> = OneOrSeveral<SomeEntry<Data>>;
 
 /** Stands for a `response` until the compiler has typed the functions in its `as`, which it does from its body's `Data`. */
 export type ResponseSoFar<Data> = [Data] extends [never]
   ? undefined
-  : DetailedResponse<Data> & { readonly body: Data & Schema };
+  : (DetailedResponse<Data> & { readonly body: Data & Schema }) | readonly SomeEntry<Data>[];
 
 /** The compiler infers an object's `Keys` from this. */
 export type Having<Keys extends PropertyKey> = { readonly [K in Keys]?: unknown };
@@ -60,8 +62,13 @@ export interface RouteFields<
   readonly headers?: Headers;
   readonly cookies?: Cookies;
   readonly body?: M extends "GET" | "HEAD" ? "A GET or HEAD request has no body: use 'query'" : Body;
-  /** A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers, as }`. */
-  readonly response?: M extends string ? Spec : Spec | { readonly body: Data };
+  /**
+   * A schema that checks and strips the data, a `content.*` declaration, or `{ body, headers, as }`.
+   * A list of them, each of another media type, lets the handler choose.
+   */
+  readonly response?: M extends string
+    ? Spec
+    : Spec | { readonly body: Data } | readonly { readonly body: Data | Content }[];
   /** The status of a success. Default 200, or 204 without data. */
   readonly status?: Status;
   /** Several successes by status, in place of `response` and `status`. */

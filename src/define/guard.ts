@@ -4,7 +4,7 @@ import type { Absent, In, Parsed, Schema } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
 import type { Resolved } from "../util/types.js";
 import type { Declaring, IfDeclared, MistakeIn } from "./failure.js";
-import type { AlsoAnswers, ReadsBody, ReadsQuery } from "./inferred.js";
+import type { AlsoAnswers, ReadsBody, ReadsHeaders, ReadsQuery } from "./inferred.js";
 import type { GuardInput } from "./input.js";
 import type { AnyPlace, ParamsAt, Prefix, Root } from "./place.js";
 import type { Answers, ResponseSpecs } from "./response.js";
@@ -19,12 +19,14 @@ export type SecurityScheme = { readonly description?: string } & (
   | { readonly type: "mutualTLS" }
 );
 
-interface GuardFields<Params, Query, Headers, Cookies, Body, Kind> {
+interface GuardFields<Params, Query, Headers, Cookies, Body, Kind, PerCall> {
   /** Shown in the route table and in logs, and the name of its `security` scheme in OpenAPI. */
   readonly name?: string;
   readonly params?: Params;
   readonly query?: Query;
   readonly headers?: Headers;
+  /** Makes its required headers required in each call of the client, as an `Idempotency-Key` should be. */
+  readonly perCall?: PerCall;
   readonly cookies?: Cookies;
   /** The body is read at this point, once. The route's own schema still sees all of it. */
   readonly body?: Body;
@@ -37,7 +39,7 @@ interface GuardFields<Params, Query, Headers, Cookies, Body, Kind> {
 }
 
 /** A guard or a provider, with its types erased. */
-export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, Schema, AnyErrorKind> {
+export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, Schema, AnyErrorKind, boolean> {
   readonly deny?: AnyErrorKind;
   readonly run: (input: never, next: never) => unknown;
   /** Set on providers. */
@@ -60,7 +62,7 @@ export interface AnyGuard extends GuardFields<Schema, Schema, Schema, Schema, Sc
 
 /**
  * A guard or a provider. It needs `Needs` in `ctx` and adds `Adds` to it.
- * `Declared` is what callers learn from it: its errors, the query and the body that it reads, and its own answers.
+ * `Declared` is what callers learn from it: its errors, what it reads of a request, and its own answers.
  */
 export interface Guard<in Needs = unknown, out Adds = unknown, out Declared = never> extends AnyGuard {
   /** Types only. */
@@ -68,6 +70,12 @@ export interface Guard<in Needs = unknown, out Adds = unknown, out Declared = ne
 }
 
 type QueryReadBy<Query extends Schema> = [In<Query>] extends [undefined] ? never : ReadsQuery<In<Query>>;
+
+type HeadersReadBy<Headers extends Schema, PerCall> = [PerCall] extends [true]
+  ? [In<Headers>] extends [undefined]
+    ? never
+    : ReadsHeaders<In<Headers>>
+  : never;
 
 type BodyReadBy<Body extends Schema> = [In<Body>] extends [undefined] ? never : ReadsBody<In<Body>>;
 
@@ -99,8 +107,9 @@ export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
   Kind extends AnyErrorKind = never,
   Deny extends AnyErrorKind = never,
   Security extends SecurityScheme = never,
+  PerCall extends boolean = false,
 >(
-  definition: GuardFields<Params, Query, Headers, Cookies, Body, Kind> & {
+  definition: GuardFields<Params, Query, Headers, Cookies, Body, Kind, PerCall> & {
     /** The kind that `false` stands for. Default `Unauthorized`. */
     readonly deny?: Deny & (() => unknown);
     readonly security?: Security;
@@ -124,6 +133,7 @@ export type DefineGuard<Ctx, At extends AnyPlace = Root> = <
   Joined<Additions<Awaited<Returned>>>,
   | ErrorOf<Kind | Deny>
   | QueryReadBy<Query>
+  | HeadersReadBy<Headers, PerCall>
   | BodyReadBy<Body>
   | ([Security] extends [never] ? Denial<Returned, Deny> : ApiError<"unauthorized", undefined>)
 >;
@@ -166,8 +176,9 @@ export type DefineProvider<Ctx, At extends AnyPlace = Root> = <
   Body extends Schema = Absent,
   Kind extends AnyErrorKind = never,
   Specs extends ResponseSpecs | undefined = undefined,
+  PerCall extends boolean = false,
 >(
-  definition: Omit<GuardFields<Params, Query, Headers, Cookies, Body, Kind>, "security" | "optional"> & {
+  definition: Omit<GuardFields<Params, Query, Headers, Cookies, Body, Kind, PerCall>, "security" | "optional"> & {
     /** Reads the body before this provider starts, so that a slow sender cannot keep it open. */
     readonly bodyFirst?: boolean;
     /** What it may give to `next.answer` beyond the route's own responses, by status. */
@@ -188,5 +199,5 @@ export type DefineProvider<Ctx, At extends AnyPlace = Root> = <
 ) => Guard<
   Ctx,
   Joined<ProvidedBy<Awaited<Returned>>>,
-  ErrorOf<Kind> | QueryReadBy<Query> | BodyReadBy<Body> | AnsweredBy<Specs>
+  ErrorOf<Kind> | QueryReadBy<Query> | HeadersReadBy<Headers, PerCall> | BodyReadBy<Body> | AnsweredBy<Specs>
 >;

@@ -25,6 +25,11 @@ export interface ReadsQuery<Query> {
   readonly "~query": Query;
 }
 
+/** Tells a client about the headers that a guard with `perCall` wants in each call. */
+export interface ReadsHeaders<Headers> {
+  readonly "~reads": Headers;
+}
+
 /** Tells a client about the body that a guard reads. */
 export interface ReadsBody<Body> {
   readonly "~body": Body;

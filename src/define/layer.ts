@@ -12,8 +12,6 @@ export interface Layer extends Settings {
   readonly middleware?: readonly Middleware[];
   /** Reads a declared body before `middleware`, which finds it in `req.body` and may change it. Default `false`. */
   readonly bodyFirst?: boolean;
-  /** `false` drops the access line, as for a probe. A fault is still logged. */
-  readonly accessLog?: boolean;
   /** Adds the parsed body to the access line. Keys that look secret are redacted, and so are those in `redact`. */
   readonly logBody?: boolean | { readonly redact: readonly string[] };
   /** Free data for guards. A route's keys override its routers'. */

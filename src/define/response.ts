@@ -12,7 +12,7 @@ export type OpenApiFields = Readonly<Record<string, unknown>>;
 
 /** A response with its headers or its description. Without `body` it has none. */
 export interface DetailedResponse<Body = never> {
-  readonly body?: Schema | Content;
+  readonly body?: OneOrSeveral<Schema | Content>;
   /**
    * Other forms of the checked, stripped data, by media type. `Accept` chooses, and JSON is the default.
    * @example as: { "text/csv": (rows) => stringify(rows, { escape_formulas: true }) }
@@ -27,8 +27,20 @@ export interface DetailedResponse<Body = never> {
 
 type Represented<Body> = Body extends SomeSchema ? Exclude<Encoded<Body>, undefined> : never;
 
-export type ResponseSpec = Schema | Content | DetailedResponse;
+/** A list declares several kinds under one status, for the handler to choose from. */
+export type OneOrSeveral<Entry> = Entry | readonly Entry[];
+
+export type ResponseSpec = OneOrSeveral<Schema | Content | DetailedResponse>;
 export type ResponseSpecs = { readonly [status: number]: ResponseSpec };
+
+/** A union with a member for each kind that a response lists. */
+type EntriesOf<Spec> = Spec extends readonly (infer Entry)[]
+  ? EntriesOf<Entry>
+  : Spec extends { readonly body: readonly (infer Body)[] }
+    ? Body extends unknown
+      ? Omit<Spec, "body"> & { readonly body: Body }
+      : never
+    : Spec;
 
 /** One of a route's successes, as its callers get it. */
 export interface Answer<Status, Kind, Data> {
@@ -55,7 +67,9 @@ export type Unacceptable<Spec, Specs> = Spec extends undefined
     : Unacceptable<Specs[keyof Specs], undefined>
   : Spec extends { readonly as: object }
     ? ApiError<"not_acceptable", undefined>
-    : never;
+    : Spec extends readonly (infer Entry)[]
+      ? Unacceptable<Entry, undefined>
+      : never;
 
 /** A success that `ok(data)` is enough for. */
 export interface Responds<Data, Kind, Status> {
@@ -119,12 +133,15 @@ type Demand<Body, Status, Headers> = Body extends SomeSchema
 type DefaultStatus<Body> = Body extends Content<"none"> ? 204 : Body extends Content<"redirect"> ? 302 : 200;
 type StatusOr<Status, Otherwise> = [Status] extends [undefined] ? Otherwise : Status;
 
-/** Whether a reply without a status means this one: it is the usual one for its kind, or the only one. */
-type Implied<Specs, Status extends keyof Specs> = keyof Specs extends Status
-  ? undefined
-  : Status extends DefaultStatus<BodyOf<Specs[Status]>>
-    ? undefined
-    : never;
+/** A reply may leave its status out if that is the usual one for its kind, or the only one among those `Declared`. */
+type EntryDemand<Entry, Status, Declared = Status> = Entry extends unknown
+  ? Demand<
+      BodyOf<Entry>,
+      | StatusOr<Status, DefaultStatus<BodyOf<Entry>>>
+      | ([Declared] extends [Status] ? undefined : Status extends DefaultStatus<BodyOf<Entry>> ? undefined : never),
+      HeadersOf<Entry>
+    >
+  : never;
 
 /**
  * A success with just what a schema gives. It needs no branch on `Spec`, so it also serves a generic schema, and its
@@ -184,8 +201,8 @@ export type DeclaredSuccess<Spec, Status, Specs> = [Spec] extends [SomeSchema]
   : [Spec] extends [undefined]
     ? [Specs] extends [undefined]
       ? AnySuccess
-      : { [S in keyof Specs]: Demand<BodyOf<Specs[S]>, S | Implied<Specs, S>, HeadersOf<Specs[S]>> }[keyof Specs]
-    : Demand<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>> | undefined, HeadersOf<Spec>>;
+      : { [S in keyof Specs]: EntryDemand<EntriesOf<Specs[S]>, S, keyof Specs> }[keyof Specs]
+    : EntryDemand<EntriesOf<Spec>, Status>;
 
 type JsonAnswer<Body extends SomeSchema, Status> =
   undefined extends Out<Body>
@@ -207,6 +224,10 @@ type DeclaredAnswer<Body, Status> = Body extends SomeSchema
               : unknown
       >
     : never;
+
+type EntryAnswer<Entry, Status> = Entry extends unknown
+  ? DeclaredAnswer<BodyOf<Entry>, StatusOr<Status, DefaultStatus<BodyOf<Entry>>>> & OfferedBy<Entry>
+  : never;
 
 type InferredJson<Data, Status> = Data extends undefined
   ? Answer<StatusOr<Status, 204>, "none", undefined>
@@ -235,5 +256,5 @@ export type Answers<Spec, Status, Specs, Returned> = Spec extends SomeSchema
   : Spec extends undefined
     ? [Specs] extends [undefined]
       ? Inferred<Returned, Status>
-      : { [S in keyof Specs]: DeclaredAnswer<BodyOf<Specs[S]>, S> & OfferedBy<Specs[S]> }[keyof Specs]
-    : DeclaredAnswer<BodyOf<Spec>, StatusOr<Status, DefaultStatus<BodyOf<Spec>>>> & OfferedBy<Spec>;
+      : { [S in keyof Specs]: EntryAnswer<EntriesOf<Specs[S]>, S> }[keyof Specs]
+    : EntryAnswer<EntriesOf<Spec>, Status>;

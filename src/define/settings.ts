@@ -34,6 +34,8 @@ export interface Settings {
   readonly etag?: boolean;
   /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional. */
   readonly accepts?: readonly Accepted[];
+  /** `false` drops the access line, as for a probe. A fault is still logged. */
+  readonly accessLog?: boolean;
   /** Replaces the query parser. It gets the text after `?`, and what it throws is a 400. */
   readonly parseQuery?: (query: string) => unknown;
 }

@@ -7,6 +7,7 @@ import { checkSchemas } from "./check-schemas.js";
 import { type PathParam, paramNames } from "./path.js";
 import type { Report } from "./problems.js";
 import { guardName, type ResolvedRoute } from "./resolved-route.js";
+import { type DeclaredResponse, declaredResponses, mediaTypeOf } from "./responses.js";
 
 function checkParamSchema(schema: Schema, owner: string, params: readonly PathParam[], report: Report): void {
   for (const [key, { schemas, required }] of fieldsOf(schema)?.named ?? []) {
@@ -74,7 +75,23 @@ function checkBody(
   }
 }
 
-function checkResponses({ route, responses, answers }: ResolvedRoute, report: Report): void {
+/** Only its media type tells a client, or the document, which of a status's kinds an answer is. */
+function checkMediaTypes(responses: readonly DeclaredResponse[], owner: string, report: Report): void {
+  const seen = new Set<string>();
+  for (const response of responses) {
+    for (const type of [mediaTypeOf(response) ?? "no body", ...Object.keys(response.as ?? {})]) {
+      const found = `The ${response.status} response${owner} has two entries with ${type.toLowerCase()}.`;
+      if (seen.has(found)) report("conflicting_responses", found, "Keep one. For two shapes of JSON, use z.union().");
+      seen.add(found);
+    }
+  }
+}
+
+function checkResponses({ route, guards, responses, answers }: ResolvedRoute, report: Report): void {
+  if (responses.length > 1) checkMediaTypes(responses, "", report);
+  for (const guard of answers.length > 1 ? guards : []) {
+    checkMediaTypes(declaredResponses(guard), ` of ${guardName(guard)}`, report);
+  }
   if (route.responses && (route.response || route.status)) {
     report("conflicting_responses", '"responses" is given with "response" or "status".', 'Keep only "responses".');
   }

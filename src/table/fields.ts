@@ -85,10 +85,25 @@ const representations: Rule = (value, name, report) => {
   }
 };
 
-const detailedResponse = shape({ body, as: representations, headers: schema, description: text, openapi: object });
+function oneOrSeveral(entry: Rule): Rule {
+  return (value, name, report) => {
+    if (!Array.isArray(value)) entry(value, name, report);
+    else if (value.length > 0) listOf(entry)(value, name, report);
+    else report("invalid_field", `"${name}" is an empty list.`, "Give at least one schema or content.* declaration.");
+  };
+}
 
-const response: Rule = (value, name, report) =>
-  (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report);
+const detailedResponse = shape({
+  body: oneOrSeveral(body),
+  as: representations,
+  headers: schema,
+  description: text,
+  openapi: object,
+});
+
+const response = oneOrSeveral((value, name, report) =>
+  (isObject(value) && !isSchema(value) && !("content" in value) ? detailedResponse : body)(value, name, report),
+);
 
 const responses: Rule = (value, name, report) => {
   if (!isObject(value) || Object.keys(value).length === 0) {
@@ -118,6 +133,7 @@ const guardFields = shape(
     deny: kind,
     security: rule("an OpenAPI security scheme", (value) => isObject(value) && typeof value.type === "string"),
     optional: flag,
+    perCall: flag,
     wraps: flag,
     bodyFirst: flag,
     disabled: flag,

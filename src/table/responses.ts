@@ -26,35 +26,55 @@ export function usualStatus(kind: string): number {
   return kind === "none" ? 204 : kind === "redirect" ? 302 : 200;
 }
 
-function declare(spec: ResponseSpec, status: number | undefined): DeclaredResponse {
+const USUAL_TYPES: Bag<string> = {
+  json: "application/json",
+  text: "text/plain",
+  html: "text/html",
+  binary: "*/*",
+  events: "text/event-stream",
+  lines: "application/x-ndjson",
+};
+
+/** The media type without parameters, or `undefined` for a kind that has no body. */
+export function mediaTypeOf({ kind, type = USUAL_TYPES[kind] }: DeclaredResponse): string | undefined {
+  return type?.split(";")[0]?.trim().toLowerCase();
+}
+
+const isList = (value: unknown): value is readonly unknown[] => Array.isArray(value);
+
+function declare(spec: ResponseSpec, status: number | undefined): DeclaredResponse[] {
+  if (isList(spec)) return spec.flatMap((entry) => declare(entry, status));
   const { body, as, headers, description, openapi }: DetailedResponse =
     isSchema(spec) || "content" in spec ? { body: spec } : spec;
+  if (isList(body)) return body.flatMap((one) => declare({ body: one, as, headers, description, openapi }, status));
   const schema = isSchema(body) ? body : undefined;
   const content = schema ? undefined : (body as Content<ContentKind, Bag<Schema>> | undefined);
   const kind = schema ? "json" : (content?.content ?? "none");
   const { type, events, ranges = false } = content ?? {};
   const item = content?.item as Schema | undefined;
-  return {
-    status: status ?? usualStatus(kind),
-    kind,
-    schema,
-    type,
-    events,
-    item,
-    as,
-    ranges,
-    headers,
-    description,
-    openapi,
-  };
+  return [
+    {
+      status: status ?? usualStatus(kind),
+      kind,
+      schema,
+      type,
+      events,
+      item,
+      as,
+      ranges,
+      headers,
+      description,
+      openapi,
+    },
+  ];
 }
 
-/** Empty for a route that leaves its response to the handler. */
+/** One for each kind, so several may share a status. Empty for a route that leaves its response to the handler. */
 export function declaredResponses({
   response,
   responses,
   status,
 }: Pick<AnyRoute, "response" | "responses" | "status">): DeclaredResponse[] {
-  if (responses) return Object.entries(responses).map(([key, spec]) => declare(spec, Number(key)));
-  return response ? [declare(response, status)] : [];
+  if (responses) return Object.entries(responses).flatMap(([key, spec]) => declare(spec, Number(key)));
+  return response ? declare(response, status) : [];
 }

@@ -70,6 +70,27 @@ describe("start-up problems", () => {
     ["conflicting_responses", [get("/", { response: id, responses: { 200: id } })], 'Keep only "responses"'],
     ["conflicting_responses", [get("/", { response: id, status: 204 })], "content.none()"],
     [
+      "conflicting_responses",
+      [get("/", { response: [id, { body: z.string() }] })],
+      "two entries with application/json",
+    ],
+    ["conflicting_responses", [get("/", { responses: { 201: { body: [content.file(), content.stream()] } } })], "201"],
+    ["conflicting_responses", [get("/", { response: [id, content.text({ type: "Application/JSON; v=1" })] })], "json"],
+    [
+      "conflicting_responses",
+      [get("/", { response: [{ body: id, as: { "text/html": String } }, content.html()] })],
+      "html",
+    ],
+    ["conflicting_responses", [get("/", { response: [content.none(), {}] })], "no body"],
+    [
+      "conflicting_responses",
+      [get("/", { guards: [provider({ name: "cache", responses: { 200: [id, id] }, run: () => {} })] })],
+      "of cache",
+    ],
+    ["invalid_field", [get("/", { response: [] })], "empty list"],
+    ["invalid_field", [get("/", { responses: { 200: [id, undefined] } })], '"responses.200[1]" is undefined'],
+    ["invalid_field", [get("/", { response: [[id]] })], '"response[0]" is an array'],
+    [
       "conflicting_error_code",
       [get("/", { errors: [NotFound, defineError({ code: "not_found", status: 410 })] })],
       "status 404, not 410",

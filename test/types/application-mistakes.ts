@@ -36,3 +36,19 @@ Busy({ message: "Later" });
 const mine = authed.route({ method: "GET", path: "/", handler: () => ok() });
 // error: Type 'number' is not assignable
 call(mine, { context: { users }, replace: [[login, { me: 1 }]] });
+
+const chat = [User, content.events({ part: z.string() })];
+// error: The route declares a response of the kind
+route({ method: "GET", path: "/", response: chat, handler: () => reply.text("a") });
+
+// error: Property 'name' is missing in the response
+route({ method: "GET", path: "/", responses: { 200: chat }, handler: () => ok({ id: 1, isAdmin: true }) });
+
+// error: This guard needs 'me' in ctx
+base.use(anyOf([admin, login], csrf()));
+
+// error: This guard needs 'me' in ctx
+base.use(anyOf([login], [admin]));
+
+// error: This guard needs 'scope' in ctx
+base.use(anyOf([login, requireScopes<{ scope: string }>(["a"], ({ ctx }) => ctx.scope)]));
