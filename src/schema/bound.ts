@@ -1,7 +1,7 @@
 // Keeps the cost of refusing a value near that of accepting one.
 import { andThen } from "../util/awaitable.js";
 import { isPlainObject } from "../util/values.js";
-import { isRecursive } from "./inspect.js";
+import { isLarge } from "./graph.js";
 import { type Node, type Payload, type RawIssue, run, standIn } from "./internals.js";
 import { defOf, isContainer, mapChildren, type Slot } from "./nodes.js";
 import { MEASURES } from "./user-code.js";
@@ -50,7 +50,7 @@ export function bounded(node: Node, own: Node, prepare: (child: Node, slot: Slot
   };
 
   // A tree of objects grows with its input as a list does.
-  const isTree = isContainer(node) && isRecursive(node);
+  const isTree = isContainer(node) && isLarge(node);
   let repeats = false;
   const copy = mapChildren(own, (child, slot) => {
     const inner = prepare(child, slot);

@@ -1,6 +1,7 @@
 // The quick way through a schema: code from `z.compile`, for the parts that call none of the user's functions. It only
 // accepts. What it refuses is parsed again, by the bounded schema, for the issues.
 import * as core from "zod/v4/core";
+import { isLarge } from "./graph.js";
 import { coerces } from "./inspect.js";
 import type { Check, Node } from "./internals.js";
 import { anything, defOf, mapChildren, withDef } from "./nodes.js";
@@ -35,7 +36,8 @@ export function isCompilable(node: Node): boolean {
 }
 
 function forCompiler(node: Node, reading: Reading): Node | undefined {
-  if (reading.isText || !isCompilable(node) || reading.replaces?.(node)) return undefined;
+  // The compiler writes a part out wherever it is used.
+  if (reading.isText || isLarge(node) || !isCompilable(node) || reading.replaces?.(node)) return undefined;
   const convert = reading.conversionFor(node);
   if (convert && !CONVERTIBLE.includes(defOf(node).type)) return undefined;
   let isWhole = true;
@@ -54,8 +56,7 @@ const FOUND = new WeakMap<Reading, WeakMap<Node, Node | undefined>>();
 export function compilableAs(node: Node, reading: Reading): Node | undefined {
   const found = FOUND.get(reading) ?? new WeakMap();
   FOUND.set(reading, found);
-  // A schema that holds itself meets this first entry, and so is not compiled.
-  if (!found.has(node)) found.set(node, undefined).set(node, forCompiler(node, reading));
+  if (!found.has(node)) found.set(node, forCompiler(node, reading));
   return found.get(node);
 }
 

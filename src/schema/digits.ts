@@ -1,8 +1,9 @@
 // JSON's numbers may have more digits than a double holds. Where a schema can keep them, it gets them from the source.
 import type { Bag } from "../util/values.js";
+import { holding } from "./graph.js";
 import { alternativesOf, coerces, isOpaque, literalsOf, memberAt } from "./inspect.js";
 import type { Node } from "./internals.js";
-import { childrenOf, defOf, nodesOf, perSchema } from "./nodes.js";
+import { childrenOf, defOf } from "./nodes.js";
 import type { Convert } from "./reading.js";
 import { readBigInt } from "./scalars.js";
 import type { Schema } from "./types.js";
@@ -26,7 +27,7 @@ function wantsDigits(node: Node): boolean {
 }
 
 /** Whether any part of a schema would keep a number's own digits. */
-export const keepsDigits: (schema: Schema) => boolean = perSchema((schema) => nodesOf(schema).some(wantsDigits));
+export const keepsDigits: (schema: Schema) => boolean = holding(wantsDigits);
 
 function takesAnyDouble(node: Node): boolean {
   const def = defOf(node);

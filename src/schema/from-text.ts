@@ -13,10 +13,11 @@ import {
   PIPED,
   refuseBinary,
 } from "./from-json.js";
+import { holding } from "./graph.js";
 import { coerces, literalsOf, tagsOf, takes } from "./inspect.js";
 import { type Context, type Node, run, standIn } from "./internals.js";
 import { jsonOriginOf } from "./marks.js";
-import { childrenOf, defOf, isContainer, nodesOf } from "./nodes.js";
+import { childrenOf, defOf, isContainer } from "./nodes.js";
 import { type Convert, inTurn, type Prepare, type Reading } from "./reading.js";
 import { fromText, SCALARS } from "./scalars.js";
 import { shapeOfField } from "./shape.js";
@@ -96,12 +97,14 @@ function orJson(node: Node, asText: Node, prepare: Prepare, isPlain: boolean): N
   });
 }
 
+const mayDecide = holding((part) => callsUserCode(part) || defOf(part).type === "pipe");
+
 /** Whether only running a wrapper's schema shows that it refuses a blank, or the text `null`. */
 function mayRefuseBlank(node: Node): boolean {
   const def = defOf(node);
   if (def.type !== "optional" && def.type !== "default" && def.type !== "prefault" && def.type !== "nullable")
     return false;
-  return isForText(node) && nodesOf(node).some((part) => callsUserCode(part) || defOf(part).type === "pipe");
+  return isForText(node) && mayDecide(node);
 }
 
 /** Where the user's own function refuses such text, it stands for nothing after all. */

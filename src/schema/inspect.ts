@@ -1,6 +1,7 @@
 // What a schema takes, as far as its definition shows.
+import { finding, holding, inferring, locating, type Step } from "./graph.js";
 import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.js";
-import { childrenOf, defOf, isContainer, isLeaf, nodeOf, nodesOf, perSchema } from "./nodes.js";
+import { childrenOf, defOf, isContainer, isLeaf, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** The schemas that a value meets before any container takes it apart. With `decoded`, a codec is what it decodes to. */
@@ -53,10 +54,12 @@ export function coerces(schema: Schema): boolean {
   return (defOf(schema) as { coerce?: boolean }).coerce === true;
 }
 
+const holdsCoercion = holding(coerces);
+
 /** Whether a part gives values of another type than it takes, with no way back. */
 export function changesType(node: Schema): boolean {
   const def = defOf(node);
-  return def.type === "success" || (typeOf(node) === "pipe" && "out" in def && nodesOf(def.out).some(coerces));
+  return def.type === "success" || (typeOf(node) === "pipe" && "out" in def && holdsCoercion(def.out));
 }
 
 /** The fixed values that a schema takes: its literals, the members of its enums, and `null`. */
@@ -94,14 +97,21 @@ export function takesObjects(schema: Schema): boolean {
   return [schema, ...items].some((one) => takes(one, "object", "record"));
 }
 
+const neededFile = inferring(
+  (node) => {
+    const def = defOf(node);
+    if (def.type === "object") return { parts: Object.values(def.shape), needs: 1 };
+    if (isOptional(node)) return { parts: [], needs: 1 };
+    // A part that is its own only alternative waits for itself, and so needs no file.
+    const parts = alternativesOf(node).filter((one) => typeOf(one) !== "file");
+    return { parts, needs: parts.length };
+  },
+  () => true,
+);
+
 /** Whether every value that fits a schema is a file, or holds one in a field. */
-export function needsFile(schema: Schema, within: readonly Schema[] = []): boolean {
-  if (within.includes(schema) || isOptional(schema)) return false;
-  const holdsOne = (one: Node): boolean => {
-    const def = defOf(one);
-    return def.type === "object" && Object.values(def.shape).some((field) => needsFile(field, [...within, schema]));
-  };
-  return alternativesOf(schema).every((one) => typeOf(one) === "file" || holdsOne(one));
+export function needsFile(schema: Schema): boolean {
+  return neededFile(schema) === true;
 }
 
 /** The types that `.mime()` limits a file to, or `undefined` if a file of any type may fit. */
@@ -147,18 +157,19 @@ export interface Fields {
   readonly strict: boolean;
 }
 
-function requires(schema: Schema, key: string): boolean {
+const requiredKeysOf: (schema: Schema) => ReadonlySet<string> = perSchema((schema) => {
   const def = defOf(schema);
-  if (def.type === "object") return Object.hasOwn(def.shape, key) && !isOptional(def.shape[key] as Node);
-  if (def.type === "pipe") return requires(def.in, key);
-  if (def.type === "union") return def.options.every((option) => requires(option, key));
-  if (def.type === "record" || def.type === "catch") return false;
-  return alternativesOf(schema)[0] !== schema && childrenOf(schema).some((child) => requires(child, key));
-}
+  if (def.type === "object")
+    return new Set(Object.keys(def.shape).filter((key) => !isOptional(def.shape[key] as Node)));
+  if (isContainer(schema) || def.type === "catch") return new Set();
+  const sets = (def.type === "pipe" ? [def.in] : childrenOf(schema)).map(requiredKeysOf);
+  if (def.type !== "union") return new Set(sets.flatMap((keys) => [...keys]));
+  return new Set([...(sets[0] ?? [])].filter((key) => sets.every((keys) => keys.has(key))));
+});
 
 /** The keys that a schema reads from an object, or `undefined` if it takes no object. */
 export const fieldsOf: (schema: Schema) => Fields | undefined = perSchema((schema) => {
-  const named = new Map<string, Field>();
+  const named = new Map<string, Field & { schemas: Schema[] }>();
   let [found, open, strict] = [false, false, false];
   for (const one of alternativesOf(schema)) {
     const def = defOf(one);
@@ -168,7 +179,8 @@ export const fieldsOf: (schema: Schema) => Fields | undefined = perSchema((schem
     if (def.catchall && defOf(def.catchall).type === "never") strict = true;
     else if (def.catchall) open = true;
     for (const [key, field] of Object.entries(def.shape)) {
-      named.set(key, { schemas: [...(named.get(key)?.schemas ?? []), field], required: requires(schema, key) });
+      named.get(key)?.schemas.push(field) ??
+        named.set(key, { schemas: [field], required: requiredKeysOf(schema).has(key) });
     }
   }
   return found ? { named, open, strict } : undefined;
@@ -178,40 +190,45 @@ function isCodec(schema: Schema): boolean {
   return encoderOf(schema) !== undefined;
 }
 
-/** The type of every schema within a schema. */
-export const typesIn: (schema: Schema) => ReadonlySet<string> = perSchema(
-  (schema) => new Set(nodesOf(schema).map(typeOf)),
-);
+const HOLDERS = new Map<string, (schema: Schema) => boolean>();
+
+/** The types of the schemas within a schema, to ask about. */
+export function typesIn(schema: Schema): { has(type: string): boolean } {
+  return {
+    has(type) {
+      const holds = HOLDERS.get(type) ?? holding((node) => typeOf(node) === type);
+      HOLDERS.set(type, holds);
+      return holds(schema);
+    },
+  };
+}
 
 const NOT_ON_THE_WIRE = ["map", "set", "symbol", "function", "promise", "nan"];
 
-/** The type of the first schema on the wire's side that neither JSON nor text can carry. */
+const findUnsendable = finding(
+  (node) => NOT_ON_THE_WIRE.includes(defOf(node).type),
+  (node) => childrenOf(node).slice(0, defOf(node).type === "pipe" ? 1 : undefined),
+);
+
+/** The type of a schema on the wire's side that neither JSON nor text can carry. */
 export function unsendableIn(schema: Schema): string | undefined {
-  if (!nodesOf(schema).some((node) => NOT_ON_THE_WIRE.includes(defOf(node).type))) return undefined;
-  const reached = new Set<Schema>([schema]);
-  for (const node of reached) {
-    const def = defOf(node);
-    if (NOT_ON_THE_WIRE.includes(def.type)) return def.type;
-    for (const child of def.type === "pipe" ? [def.in] : childrenOf(node)) reached.add(child);
-  }
-  return undefined;
+  const found = findUnsendable(schema);
+  return found && defOf(found).type;
 }
 
-/** The dotted paths of the fields that get a default when the input leaves them out. */
-export function defaultedFields(schema: Schema, within: readonly Schema[] = []): string[] {
-  if (within.includes(schema)) return [];
-  return [...(fieldsOf(schema)?.named ?? [])].flatMap(([key, { schemas }]) =>
-    schemas.some((field) => whenMissing(field) === "defaulted")
-      ? [key]
-      : schemas.flatMap((field) => defaultedFields(field, [...within, schema])).map((path) => `${key}.${path}`),
-  );
+function fieldsIn(node: Node): Step[] {
+  const def = defOf(node);
+  if (def.type === "object") return Object.entries(def.shape);
+  return alternativesOf(node).flatMap((one): Step[] => (defOf(one).type === "object" ? [["", one]] : []));
 }
 
-const RECURSIVE = new WeakMap<Schema, boolean>();
+const isDefaulted = ([key, part]: Step): boolean => key !== "" && whenMissing(part) === "defaulted";
 
-/** Whether a schema, or a part of it, holds itself. */
-export function isRecursive(schema: Schema): boolean {
-  // A part that leads back here meets this first entry.
-  if (!RECURSIVE.has(schema)) RECURSIVE.set(schema, true).set(schema, childrenOf(schema).some(isRecursive));
-  return RECURSIVE.get(schema) as boolean;
-}
+/** The dotted paths of some fields that get a default when the input leaves them out. */
+export const defaultedFields: (schema: Schema) => string[] = locating(
+  (node) =>
+    fieldsIn(node)
+      .filter(isDefaulted)
+      .map(([key]) => key),
+  (node) => fieldsIn(node).filter((step) => !isDefaulted(step)),
+);

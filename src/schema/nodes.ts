@@ -68,20 +68,12 @@ export function childrenOf(schema: Schema): Node[] {
   return slotsOf(schema).flatMap(([, held]) => (isSchema(held) ? [nodeOf(held)] : Object.values(held)));
 }
 
-const DEEPEST_SCHEMA = 500;
-
-function gatherNodes(node: Node, seen: Set<Node>, depth: number): Set<Node> {
-  if (seen.has(node)) return seen;
-  if (depth > DEEPEST_SCHEMA) throw new RangeError("it builds a new copy of itself at every level");
-  seen.add(node);
-  if (!isLeaf(node)) for (const child of childrenOf(node)) gatherNodes(child, seen, depth + 1);
-  return seen;
+/** Every schema within a schema, itself included, each once. To ask about many schemas, use `graph.ts`. */
+export function nodesOf(schema: Schema): readonly Node[] {
+  const seen = new Set([nodeOf(schema)]);
+  for (const node of seen) for (const child of childrenOf(node)) seen.add(child);
+  return [...seen];
 }
-
-/** Every schema within a schema, itself included, each once. */
-export const nodesOf: (schema: Schema) => readonly Node[] = perSchema((schema) => [
-  ...gatherNodes(nodeOf(schema), new Set(), 0),
-]);
 
 /** A copy of a schema with some fields of its definition changed. Getters, such as a default's, stay getters. */
 export function withDef(schema: Schema, changes: Bag): Node {

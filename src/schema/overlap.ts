@@ -1,8 +1,10 @@
 // Compares the members of a union. zod takes the first that fits, so an earlier one can keep values from a later one.
+import { unique } from "../util/values.js";
 import { takesBigInt } from "./digits.js";
-import { alternativesOf, decodedAlternativesOf, isOptional, literalsOf, memberAt, typesIn } from "./inspect.js";
+import { holding, locating } from "./graph.js";
+import { alternativesOf, decodedAlternativesOf, isOptional, literalsOf, memberAt } from "./inspect.js";
 import type { Node } from "./internals.js";
-import { childrenOf, defOf, nodesOf, perSchema } from "./nodes.js";
+import { childrenOf, defOf, isContainer, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 interface Comparison {
@@ -13,27 +15,46 @@ interface Comparison {
 
 const isAnything = (node: Node): boolean => ["any", "unknown"].includes(defOf(node).type);
 
-/** Whether `earlier` takes some of the values that `later` does. */
-function overlaps(earlier: Node, later: Node, how: Comparison, open: readonly (readonly Node[])[] = []): boolean {
-  if (open.some(([a, b]) => a === earlier && b === later)) return true;
-  const inner = (a: Node, b: Node): boolean => overlaps(a, b, how, [...open, [earlier, later]]);
+/** How many pairs of containers one comparison opens. Two webs of schemas have too many pairs to open them all. */
+const MOST_PAIRS = 50;
+
+/** An object's fields, with those first that are quick to compare, as a tag is. */
+const flatFirst = perSchema((object) => {
+  const fields = Object.entries((defOf(object) as { shape: Record<string, Node> }).shape);
+  const nests = ([, field]: [string, Node]): number => Number(decodedAlternativesOf(field).some(isContainer));
+  return fields.sort((a, b) => nests(a) - nests(b));
+});
+
+/** Whether `earlier` takes some of the values that `later` does. If unsure, it does. */
+function overlaps(earlier: Node, later: Node, how: Comparison): boolean {
+  let opened = 0;
+  const inner = (one: Node, other: Node): boolean =>
+    how.alternativesOf(one).some((a) => how.alternativesOf(other).some((b) => meet(a, b)));
+  const open: (readonly Node[])[] = [];
   const meet = (a: Node, b: Node): boolean => {
     const decided = a === b || isAnything(a) || isAnything(b) || how.decide(a, b);
     if (decided !== undefined) return decided;
+    if (defOf(a).type !== defOf(b).type) return false;
+    if (!isContainer(a) || open.some((pair) => pair[0] === a && pair[1] === b) || opened++ > MOST_PAIRS) return true;
+    open.push([a, b]);
+    const found = membersMeet(a, b);
+    open.pop();
+    return found;
+  };
+  const membersMeet = (a: Node, b: Node): boolean => {
     const [first, second] = [defOf(a), defOf(b)];
-    if (first.type === "array" && second.type === "array") return inner(first.element, second.element);
-    if (first.type === "record" && second.type === "record") return inner(first.valueType, second.valueType);
-    if (first.type !== "object" || second.type !== "object") return first.type === second.type;
-    const isRefused = (key: string): boolean =>
-      first.catchall !== undefined && !inner(memberAt(a, key) as Node, second.shape[key] as Node);
+    if (first.type === "array" || first.type === "record") return inner(memberAt(a, 0) as Node, memberAt(b, 0) as Node);
+    if (first.type !== "object" || second.type !== "object") return true;
+    const isRefused = ([key, field]: [string, Node]): boolean =>
+      !isOptional(field) && !Object.hasOwn(first.shape, key) && !inner(first.catchall as Node, field);
     return (
-      Object.entries(first.shape).every(([key, field]) => {
+      flatFirst(a).every(([key, field]) => {
         const other = memberAt(b, key);
-        return other ? inner(field, other) || (isOptional(field) && isOptional(other)) : isOptional(field);
-      }) && !Object.entries(second.shape).some(([key, field]) => !isOptional(field) && isRefused(key))
+        return other ? (isOptional(field) && isOptional(other)) || inner(field, other) : isOptional(field);
+      }) && !(first.catchall && flatFirst(b).some(isRefused))
     );
   };
-  return how.alternativesOf(earlier).some((a) => how.alternativesOf(later).some((b) => meet(a, b)));
+  return inner(earlier, later);
 }
 
 const hasFixedValues = (node: Node): boolean => ["literal", "enum"].includes(defOf(node).type);
@@ -52,13 +73,17 @@ const AS_JSON: Comparison = {
       : shareLiteral(a, b),
 };
 
+const holdsBigInt = holding(takesBigInt);
+const takesNumbers = holding(
+  (node) =>
+    isAnything(node) ||
+    defOf(node).type === "number" ||
+    (hasFixedValues(node) && literalsOf(node).some(Number.isFinite)),
+);
+
 /** Whether a member of a union would take a JSON number as a bigint, where a later member takes it as it is. */
 export function takesNumbersFromOthers(options: readonly Node[], option: Node, isExclusive: boolean): boolean {
-  if (!nodesOf(option).some(takesBigInt)) return false;
-  const takesNumbers = (other: Node): boolean =>
-    nodesOf(other).some(
-      (node) => isAnything(node) || defOf(node).type === "number" || literalsOf(node).some(Number.isFinite),
-    );
+  if (!holdsBigInt(option)) return false;
   const others = isExclusive ? options.filter((other) => other !== option) : options.slice(options.indexOf(option) + 1);
   return others.some((other) => takesNumbers(other) && overlaps(option, other, AS_JSON));
 }
@@ -81,45 +106,52 @@ const AS_DECODED: Comparison = {
   decide: (a, b) => (demandsOf(a).every((demand) => demandsOf(b).includes(demand)) ? shareLiteral(a, b) : false),
 };
 
-/** The dotted paths of the fields that `later` names and `earlier` strips. */
-function strippedBy(earlier: Node, later: Node, open: readonly Node[] = []): string[] {
-  const [[a, ...rivals], [b]] = [decodedAlternativesOf(earlier), decodedAlternativesOf(later)];
-  if (!a || !b || a === b || rivals.length > 0 || open.includes(a)) return [];
-  const [first, second] = [defOf(a), defOf(b)];
-  if (first.type === "array" && second.type === "array") return strippedBy(first.element, second.element, [...open, a]);
-  if (first.type !== "object" || second.type !== "object") return [];
-  return Object.entries(second.shape).flatMap(([key, field]) => {
-    const kept = memberAt(a, key);
-    return kept ? strippedBy(kept, field, [...open, a]).map((path) => `${key}.${path}`) : key;
-  });
+/** The dotted paths of the fields that `later` names and `earlier` strips, the nearest first. */
+function strippedBy(earlier: Node, later: Node): string[] {
+  const stripped: string[] = [];
+  const pairs = [{ earlier, later, path: "", open: [] as Node[] }];
+  let opened = 0;
+  for (const { earlier, later, path, open } of pairs) {
+    const [[a, ...rivals], [b]] = [decodedAlternativesOf(earlier), decodedAlternativesOf(later)];
+    if (!a || !b || a === b || rivals.length > 0 || !isContainer(a) || open.includes(a)) continue;
+    if (opened++ > MOST_PAIRS) break;
+    const [first, second, within] = [defOf(a), defOf(b), [...open, a]];
+    if (first.type === "array" && second.type === "array")
+      pairs.push({ earlier: first.element, later: second.element, path, open: within });
+    for (const [key, field] of first.type === "object" && second.type === "object"
+      ? Object.entries(second.shape)
+      : []) {
+      const kept = memberAt(a, key);
+      if (kept) pairs.push({ earlier: kept, later: field, path: `${path}${key}.`, open: within });
+      else stripped.push(path + key);
+    }
+  }
+  return stripped;
 }
 
 /** A union's members, with those of the unions in it. */
-function membersOf(node: Node): Node[] {
-  const def = defOf(node);
-  return def.type === "union" && !def.checks?.length ? def.options.flatMap(membersOf) : [node];
-}
+const membersOf: (schema: Schema) => Node[] = perSchema((schema) => {
+  const def = defOf(schema);
+  return def.type === "union" && !def.checks?.length ? unique(def.options.flatMap(membersOf)) : [nodeOf(schema)];
+});
 
-/** The fields that a response loses because an earlier member of a union fits the data, and does not name them. */
-export const shadowedFields: (schema: Schema) => string[] = perSchema((schema) => {
-  if (!typesIn(schema).has("union")) return [];
-  const isOrdered = (node: Node): boolean =>
-    defOf(node).type === "union" && (defOf(node) as { inclusive?: boolean }).inclusive !== false;
-  const lost = nodesOf(schema)
-    .filter(isOrdered)
-    .flatMap((union) => {
-      const groups = childrenOf(union).map(membersOf);
-      return groups.flatMap((group, index) =>
-        group.flatMap((later) =>
-          groups
-            .slice(0, index)
-            .flat()
-            .flatMap((earlier) => {
-              const stripped = strippedBy(earlier, later);
-              return stripped.length > 0 && overlaps(earlier, later, AS_DECODED) ? stripped : [];
-            }),
-        ),
-      );
-    });
-  return [...new Set(lost)];
+/** In a long union, a member is compared with this many at the start, and as many just before it. */
+const RIVALS = 20;
+
+const lostIn = perSchema((union): string[] => {
+  const before: Node[] = [];
+  return childrenOf(union).flatMap((option) => {
+    const rivals = unique([...before.slice(0, RIVALS), ...before.slice(-RIVALS)]);
+    const members = membersOf(option).filter((member) => decodedAlternativesOf(member).some(isContainer));
+    before.push(...members);
+    return members.flatMap((later) =>
+      rivals.flatMap((earlier) => (overlaps(earlier, later, AS_DECODED) ? strippedBy(earlier, later) : [])),
+    );
+  });
+});
+
+/** The paths of fields that a response loses because an earlier member of a union fits the data, and does not name them. */
+export const shadowedFields: (schema: Schema) => string[] = locating((node) => {
+  const def = defOf(node);
+  return def.type === "union" && def.inclusive !== false ? lostIn(node) : [];
 });

@@ -3,12 +3,13 @@
 import { bounded, measuringSafely } from "./bound.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { mergingEncoded } from "./encoded.js";
-import { alternativesOf, coerces, isRecursive, takes } from "./inspect.js";
+import { isLarge, isRecursive } from "./graph.js";
+import { alternativesOf, coerces, takes } from "./inspect.js";
 import { type Node, run, standIn } from "./internals.js";
 import { intersecting, merger } from "./intersect.js";
 import { anything, defOf, isContainer, type Slot, withDef } from "./nodes.js";
 import { behind, followedBy, type Reading } from "./reading.js";
-import { backReference, shared } from "./recursion.js";
+import { reference, shared } from "./recursion.js";
 import { callsUserCode, collecting, containChecks, isUserCheck } from "./user-code.js";
 
 /** A container's refinements, run after the rest of it, so that the rest can be compiled. */
@@ -29,12 +30,12 @@ function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
   // A part that was compiled runs here only after a refusal. Most of its children are right, and so stay compiled. A
   // list leaves that to its items, or a wrong last item would have the others checked once more.
   const wasRefused = compilableAs(node, reading) !== undefined;
-  const child = (one: Node, slot: Slot): Node =>
-    (wasRefused && (!isContainer(node) || takes(one, "array")) ? interpreted : quickest)(
-      one,
-      reading.within(node, slot, one),
-      def.type === "intersection" || (sharesKeys && !isContainer(node)),
-    );
+  const child = (one: Node, slot: Slot): Node => {
+    const within = reading.within(node, slot, one);
+    if (isContainer(node) && isLarge(one)) return postponed(one, within, false);
+    const isSide = def.type === "intersection" || (sharesKeys && !isContainer(node));
+    return (wasRefused && (!isContainer(node) || takes(one, "array")) ? interpreted : quickest)(one, within, isSide);
+  };
   if (def.type === "intersection") {
     const merge = mergingEncoded(merger(def.left, def.right, reading.isText === true));
     return intersecting(node, [child(def.left, "left"), child(def.right, "right")], merge, sharesKeys);
@@ -60,7 +61,7 @@ function remembered(make: typeof interpret): typeof interpret {
       if (isRecursive(node))
         made.set(
           node,
-          backReference(() => made.get(node) as Node),
+          reference(() => made.get(node) as Node, true),
         );
       made.set(node, make(node, reading, sharesKeys));
     }
@@ -75,6 +76,11 @@ export const interpreted: typeof interpret = remembered((node, reading, sharesKe
   return reading.replace(node, prepare, (part) => interpret(part, reading, sharesKeys));
 });
 
+/** Prepared when a value comes near it, so that a first request pays for what it holds, and not for a whole API. */
+const postponed: typeof interpret = remembered((node, reading, sharesKeys) =>
+  reference(() => interpreted(node, reading, sharesKeys), isRecursive(node) && !isContainer(node)),
+);
+
 /** Compiled where it can be, and where it holds enough to repay that. */
 function quickest(node: Node, reading: Reading, sharesKeys: boolean): Node {
   const full = interpreted(node, reading, sharesKeys);
@@ -82,6 +88,8 @@ function quickest(node: Node, reading: Reading, sharesKeys: boolean): Node {
   if (!compilable) return full;
   let quick: ReturnType<typeof compiled> | undefined;
   return standIn(full, (payload, context) => {
+    // Most fields of a wide object may never come, and compiling them all would hold up its first request.
+    if (payload.value === undefined && !quick) return run(full, payload, context);
     quick ??= compiled(compilable);
     const value = quick(payload.value);
     return value === REFUSED ? run(full, payload, context) : Object.assign(payload, { value });

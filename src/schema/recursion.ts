@@ -26,13 +26,13 @@ function resultsOf(node: Node, context: Context): Map<unknown, Awaitable<Remembe
   return results;
 }
 
-/** Parses each object once. `key` is what the results are kept under. */
-function onceEach(key: Node, target: () => Node): Run {
+/** Parses each object once. */
+function onceEach(node: Node): Run {
   return (payload, context) => {
     const { value } = payload;
-    if (typeof value !== "object" || value === null) return run(target(), payload, context);
-    const results = resultsOf(key, context);
-    const result = results.get(value) ?? andThen(run(target(), { value, issues: [] }, context), remember);
+    if (typeof value !== "object" || value === null) return run(node, payload, context);
+    const results = resultsOf(node, context);
+    const result = results.get(value) ?? andThen(run(node, { value, issues: [] }, context), remember);
     results.set(value, result);
     return andThen(result, (handOver) => handOver(payload));
   };
@@ -40,18 +40,16 @@ function onceEach(key: Node, target: () => Node): Run {
 
 /** A container that the alternatives of a union may share. As under zod, its items' refinements then run once. */
 export function shared(container: Node): Node {
-  return standIn(
-    container,
-    onceEach(container, () => container),
-  );
+  return standIn(container, onceEach(container));
 }
 
 /**
- * Stands where a schema refers back to itself, and parses each object once. The alternatives of a union all come this way,
- * which would otherwise double the work at each level. zod is kept from seeing the cycle, since its own memory does not
- * outlive a conversion, and takes an object for right while an async refinement is still looking at it.
+ * Stands for a schema that is not ready yet, as where one refers back to itself. With `isShared`, it parses each object
+ * once: the alternatives of a union all come this way, which would otherwise double the work at each level. zod is kept
+ * from seeing a cycle, since its own memory does not outlive a conversion, and takes an object for right while an async
+ * refinement is still looking at it.
  */
-export function backReference(target: () => Node): Node {
+export function reference(target: () => Node, isShared: boolean): Node {
   const lazy = new core.$ZodLazy({ type: "lazy", getter: target });
-  return opaqueStandIn(lazy, onceEach(lazy, target));
+  return opaqueStandIn(lazy, isShared ? onceEach(lazy) : (payload, context) => run(lazy, payload, context));
 }

@@ -1,4 +1,5 @@
-import { defOf, nodesOf, withDef } from "./nodes.js";
+import { holding } from "./graph.js";
+import { defOf, withDef } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** It is kept in the definition, which zod copies when a schema is refined or described. */
@@ -18,6 +19,4 @@ export function isMarkedSigned(schema: Schema): boolean {
 }
 
 /** Whether any part of a schema demands a signature. */
-export function isSigned(schema: Schema): boolean {
-  return nodesOf(schema).some(isMarkedSigned);
-}
+export const isSigned: (schema: Schema) => boolean = holding(isMarkedSigned);

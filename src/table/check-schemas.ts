@@ -1,6 +1,7 @@
 // The checks that look inside a route's schemas.
 import type { AnyGuard } from "../define/guard.js";
 import { LOCATIONS } from "../errors/refusals.js";
+import { isRecursive } from "../schema/graph.js";
 import { fieldsOf, typeOf, typesIn, unsendableIn } from "../schema/inspect.js";
 import { isOrdinary } from "../schema/ordinary.js";
 import { shadowedFields } from "../schema/overlap.js";
@@ -44,6 +45,8 @@ function outputsOf({ responses, answers, errors }: ResolvedRoute): Named[] {
 /** Says whether the schema can be looked into. */
 function checkSchema({ name, schema }: Named, report: Report): boolean {
   try {
+    // This meets every part.
+    isRecursive(schema);
     const type = unsendableIn(schema);
     if (!type) return true;
     const fix = "Use arrays and records, or a z.codec() between one and this type.";
