@@ -1,9 +1,12 @@
 import type { Logger as Pino } from "pino";
-import { ignore } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
-import { afterThisTurn } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
-import type { Level, Log, Logger } from "./logger.js";
+import type { FullLogger, Level, Log } from "./logger.js";
+import { describeError, traceOf } from "./redact.js";
+import { print } from "./stdout.js";
+
+const NUMBERS = { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60, silent: Number.POSITIVE_INFINITY };
 
 const STYLES: Readonly<Bag<readonly [name: string, colour: number]>> = {
   20: ["DEBUG", 90],
@@ -48,15 +51,25 @@ export function readable(line: string, colours: boolean): string {
  * The level defaults to `LOG_LEVEL`, else to `info`.
  */
 export function createLogger(level?: Level | "silent"): Log {
-  return loggerAt(level ?? levelOfEnvironment());
+  return loggerAt(knownLevel(level));
 }
 
 /** The same, for an app that may never write a line, and then never loads pino. */
-export function lateLogger(): Logger & { fatal: Logger["error"] } {
-  const wanted = levelOfEnvironment();
+export function lateLogger(): FullLogger {
+  const wanted = knownLevel();
   let made: Pino | undefined;
   const method = (level: Level | "fatal") => (fields: object, message: string) => {
-    made ??= loggerAt(wanted);
+    try {
+      made ??= loggerAt(wanted);
+    } catch {
+      // pino cannot be loaded while file descriptors are short, which is just when faults come.
+      if (NUMBERS[level] < NUMBERS[wanted]) return;
+      const { err } = fields as Bag;
+      const line = { level: NUMBERS[level], time: Date.now(), pid: process.pid, ...fields, msg: message };
+      return write(
+        `${JSON.stringify(err ? { ...line, err: { ...describeError(err), stack: traceOf(err) } } : line)}\n`,
+      );
+    }
     made[level](fields, message);
   };
   return {
@@ -68,24 +81,23 @@ export function lateLogger(): Logger & { fatal: Logger["error"] } {
   };
 }
 
-function levelOfEnvironment(): string {
-  return process.env.LOG_LEVEL?.toLowerCase() ?? "";
+function knownLevel(name = process.env.LOG_LEVEL?.toLowerCase() ?? ""): keyof typeof NUMBERS {
+  return Object.hasOwn(NUMBERS, name) ? (name as keyof typeof NUMBERS) : "info";
 }
 
-function loggerAt(wanted: string): Pino {
+function write(line: string): void {
   const { stdout } = process;
-  let pending = "";
-  const flush = (): void => {
-    // A reader that has gone away, as after `| head`, must not end the process.
-    if (pending) stdout.write(pending, (error) => error && stdout.once("error", ignore));
-    pending = "";
-  };
-  // One write for each turn of the event loop costs far less than one for each line. Faults do not wait.
-  const write = (line: string): void => {
-    if (!pending) afterThisTurn(flush);
-    pending += stdout.isTTY ? readable(line, stdout.hasColors?.() ?? false) : line;
-    if (!line.startsWith('{"level":30')) flush();
-  };
+  if (stdout.isTTY) print(readable(line, stdout.hasColors?.() ?? false));
+  // A write for each access line would double its cost.
+  else print(line, line.endsWith('"msg":"request"}\n'));
+}
+
+function loggerAt(level: string): Pino {
   const { pino } = lazyRequire.pino();
-  return pino({ level: wanted === "silent" || Object.hasOwn(pino.levels.values, wanted) ? wanted : "info" }, { write });
+  // For errors that users log themselves. pino's own stack leaves out the code and the `errors` of a cause.
+  const err = (error: Error): unknown =>
+    isError(error)
+      ? Object.assign(pino.stdSerializers.err(error), { stack: traceOf(error) })
+      : pino.stdSerializers.err(error);
+  return pino({ level, serializers: { err } }, { write });
 }

@@ -1,17 +1,14 @@
-// Keeps credentials, cookies and query values out of log lines.
+// Keeps credentials, cookies, query values and secret fields out of log lines.
 import type { IncomingMessage } from "node:http";
+import { unescape as percentDecoded } from "node:querystring";
 import { isApiError, isErrorKind } from "../errors/kind.js";
-import { type Bag, clip, describe, isObject } from "../util/values.js";
+import { fireAndForget } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
+import { type Bag, clip, describe, isPlainObject } from "../util/values.js";
+import { blanker, HIDDEN } from "./blank.js";
 
-const HIDDEN = "[redacted]";
 const SECRET_NAME =
   /pass|pwd|secret|token|auth(?!or$|or[^i])|credential|cookie|session|signature|key$|card|cvv|cvc|ssn|otp|^pin$/i;
-/** Shorter values would blank out ordinary words and numbers, and can hardly be secrets. */
-const SHORTEST_SECRET = 4;
-
-function decoded(text: string): string {
-  return new URLSearchParams(`v=${text.replaceAll("&", "%26")}`).get("v") ?? text;
-}
 
 /** What a route knows of a request's secrets, beyond the request itself. */
 export interface Exposed {
@@ -23,46 +20,146 @@ export interface Exposed {
   readonly redact: readonly string[];
 }
 
-/** A request's query values, cookies and credentials, in each spelling that an error's message may repeat. */
-export function secretsOf(req: IncomingMessage & { originalUrl?: string }, { credentialHeaders }: Exposed): string[] {
-  const url = req.originalUrl ?? req.url ?? "";
-  const query = url.includes("?") ? url.slice(url.indexOf("?") + 1) : "";
-  const pairs = [...query.split("&"), ...(req.headers.cookie ?? "").split(";")];
-  const values = pairs.map((pair) => pair.slice(pair.indexOf("=") + 1).trim());
-  for (const [name, value] of Object.entries(req.headers)) {
-    if (typeof value !== "string" || !(SECRET_NAME.test(name) || credentialHeaders.includes(name))) continue;
-    const token = value.slice(value.indexOf(" ") + 1);
-    const basic = /^basic /i.test(value) ? Buffer.from(token, "base64").toString() : "";
-    values.push(token, basic.slice(basic.indexOf(":") + 1));
+/** The text and numbers at any depth under a secret's name. It loops, since a body may nest deeper than the stack. */
+function secretValues(values: readonly unknown[], isSecret: (name: string) => boolean): string[] {
+  const found: string[] = [];
+  // A set's loop reaches what is added during it, and each object once.
+  const [open, secret] = [new Set(values), new Set<unknown>()];
+  for (const value of open) {
+    if (!Array.isArray(value) && !isPlainObject(value) && !(value instanceof Map)) continue;
+    // A getter may throw.
+    fireAndForget(() => {
+      if (Array.isArray(value)) for (const item of value) open.add(item);
+      else
+        for (const [key, item] of value instanceof Map ? value : Object.entries(value))
+          (isSecret(String(key)) ? secret : open).add(item);
+    });
   }
-  const spellings = new Set(values.flatMap((value) => [value, decoded(value)]));
-  return [...spellings].filter(({ length }) => length >= SHORTEST_SECRET).sort((a, b) => b.length - a.length);
+  for (const value of secret) {
+    if (["string", "number", "bigint"].includes(typeof value)) found.push(String(value));
+    else if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value)) {
+      fireAndForget(() => {
+        for (const item of value instanceof Map || value instanceof Set ? value.values() : Object.values(value))
+          secret.add(item);
+      });
+    }
+  }
+  return found;
+}
+
+/** A credential, and what a verifier may take out of it: Basic's name and password, or the claims of a JWT. */
+function partsOf(credential: string): string[] {
+  const texts = credential.split(".", 5).map((part) => Buffer.from(part, "base64").toString());
+  const pairs = texts.filter((text) => !text.includes("\uFFFD")).map((text) => /^([^:]*):(.*)/s.exec(text) ?? [text]);
+  return [credential, ...pairs.flat()];
+}
+
+/** A request's query values, cookies, credentials and secret fields. */
+export function secretsOf(
+  req: IncomingMessage & { originalUrl?: string },
+  { credentialHeaders, values, redact }: Exposed,
+): string[] {
+  const names = new Set(redact.map((name) => name.toLowerCase()));
+  const isSecret = (name: string): boolean => SECRET_NAME.test(name) || names.has(name.toLowerCase());
+  const [, login = "", path = "", query = ""] =
+    /^(?:\w+:\/\/([^/]*)@)?([^?]*)\??(.*)/s.exec(req.originalUrl ?? req.url ?? "") ?? [];
+  const sent = [...query.split("&"), ...(req.headers.cookie ?? "").split(";"), ...login.split(":")]
+    .map((pair) => pair.slice(pair.indexOf("=") + 1).trim())
+    .flatMap((value) => [value, percentDecoded(value), percentDecoded(value.replaceAll("+", " "))])
+    // A cookie may be quoted or signed.
+    .flatMap((value) => [value, value.replace(/^"(.*)"$|^s:(.*)\.[^.]*$/s, "$1$2")])
+    // Most of these are no secrets, and short ones would blank out ordinary words and numbers.
+    .filter(({ length }) => length >= 4);
+  const credentials = Object.entries(req.headers).flatMap(([name, value]) => {
+    if (typeof value !== "string" || name === "cookie" || !(isSecret(name) || credentialHeaders.includes(name)))
+      return [];
+    const token = value.slice(value.indexOf(" ") + 1).trim();
+    return [...partsOf(token), name.endsWith("authorization") ? token : value];
+  });
+  const fields = secretValues(values, isSecret);
+  // A client may percent-encode any character of a parameter.
+  const known = new Set(path.includes("%") ? fields : []);
+  return [...sent, ...credentials, ...path.split("/").filter((part) => known.has(percentDecoded(part))), ...fields];
+}
+
+const MOST_ERRORS = 20;
+
+/** A property of what was thrown, whose getter may throw in turn. */
+function read(error: unknown, key: string): unknown {
+  try {
+    return (error as Bag)[key];
+  } catch {
+    return undefined;
+  }
+}
+
+/** The errors within one. A connection that failed on several addresses has its reasons there, and no message. */
+function reasonsIn(error: object): unknown[] {
+  const list = Array.isArray(error) ? error : read(error, "errors");
+  if (read(error, "name") === "SuppressedError") return [read(error, "error"), read(error, "suppressed")];
+  if (!Array.isArray(list)) return [];
+  return list.slice(0, 10).filter((one) => isError(one) || read(error, "name") === "AggregateError");
+}
+
+function withCauses({ stack, cause }: Bag): string {
+  return cause ? `${stack}\ncaused by: ${withCauses(cause as Bag)}` : String(stack);
 }
 
 /**
- * What is logged of an error: its name, message, code, stack and causes. Other properties are left out,
- * since HTTP clients and body parsers keep whole requests in them.
+ * What is logged of an error: its name, message, code, stack, causes and `errors`. Other properties are left out,
+ * since HTTP clients and body parsers keep whole requests in them. It never throws.
  */
-export function describeError(error: unknown, secrets: readonly string[] = [], depth = 0): Bag {
-  const scrub = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), text);
-  // Without a prototype, pino takes the type from `name` rather than calling it Object.
-  const described: Bag = Object.create(null);
-  if (isErrorKind(error))
-    return Object.assign(described, { name: "NonError", message: `The kind "${error.code}" was not called` });
-  if (!isObject(error)) return Object.assign(described, { name: "NonError", message: scrub(String(describe(error))) });
-  const { name = isApiError(error) ? "ApiError" : "NonError", message, code, stack, cause } = error;
-  described.name = name;
-  described.message = typeof message === "string" ? scrub(message) : `An object with ${Object.keys(error).join(", ")}`;
-  if (typeof code === "string" || typeof code === "number") described.code = code;
-  const frames = typeof stack === "string" ? stack.split("\n").filter((line) => /^\s+at /.test(line)) : [];
-  const quoted = typeof message === "string" ? message : "";
-  described.stack = [`${name}: ${described.message}`, ...frames.filter((line) => !quoted.includes(line))].join("\n");
-  if (cause !== undefined && depth < 5) described.cause = describeError(cause, secrets, depth + 1);
-  // A connection that failed on several addresses has an empty message, and its reasons here.
-  if ((error instanceof AggregateError || name === "AggregateError") && Array.isArray(error.errors) && depth < 5) {
-    described.errors = error.errors.slice(0, 10).map((one) => describeError(one, secrets, depth + 1));
-  }
-  return described;
+export function describeError(thrown: unknown, secrets: readonly string[] = []): Bag {
+  const blank = blanker(secrets);
+  const seen = new Set<unknown>();
+  const isNew = (error: unknown): boolean => error !== undefined && !seen.has(error) && seen.size < MOST_ERRORS;
+
+  const fill = (described: Bag, error: unknown): void => {
+    if (typeof error !== "object" || error === null) {
+      const text = typeof error === "string" ? JSON.stringify(error) : describe(error);
+      described.message = isErrorKind(error) ? `The kind "${error.code}" was not called` : blank(text);
+      described.stack = `NonError: ${described.message}`;
+      return;
+    }
+    const [name, message, code, stack, cause] = ["name", "message", "code", "stack", "cause"].map((key) =>
+      read(error, key),
+    );
+    // A class's name is no secret, even if the query has `level=error`.
+    if (typeof name === "string") described.name = name === error.constructor?.name ? name : blank(name);
+    else if (isApiError(error)) described.name = "ApiError";
+    const text = typeof message === "string" ? message : `An object with ${Object.keys(error).slice(0, 20).join(", ")}`;
+    described.message = blank(text);
+    if (typeof code === "string" || typeof code === "number")
+      described.code = blank(`${code}`) === `${code}` ? code : blank(`${code}`);
+    if (isNew(cause)) described.cause = visit(cause);
+    const errors = reasonsIn(error).flatMap((one) => (isNew(one) ? [visit(one)] : []));
+    if (errors.length > 0) described.errors = errors;
+    described.message ||= errors.map((one) => one.message).join("; ");
+    // The stack starts with the message, where users' text may pose as frames.
+    const frames = typeof stack === "string" ? (stack.replace(text, "").match(/^[ \t]+at .*/gm) ?? []) : [];
+    // Of a cause, pino keeps only the message and the stack, and a terminal shows only the stack. So that has it all.
+    described.stack = [
+      `${described.name}: ${described.message}`,
+      ...(frames.length > 0 ? [blank(frames.join("\n"))] : []),
+      ...("code" in described ? [`    code: ${described.code}`] : []),
+      ...errors.map((one) => `    including: ${withCauses(one).replaceAll("\n", "\n    ")}`),
+    ].join("\n");
+  };
+  const visit = (error: unknown): Bag => {
+    seen.add(error);
+    // Without a prototype, pino takes the type from `name` rather than calling it Object.
+    const described: Bag = Object.create(null);
+    Object.assign(described, { name: "NonError", message: "It cannot be read", stack: "NonError: It cannot be read" });
+    fireAndForget(() => fill(described, error));
+    return described;
+  };
+  return visit(thrown);
+}
+
+/** An error, or what `describeError` made of one, as one text. */
+export function traceOf(error: unknown): string {
+  const isDescribed = typeof read(error, "stack") === "string" && Object.getPrototypeOf(error) === null;
+  return withCauses(isDescribed ? (error as Bag) : describeError(error));
 }
 
 const MOST_LOGGED_ITEMS = 100;

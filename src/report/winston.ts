@@ -1,10 +1,15 @@
+import type { Writable } from "node:stream";
 import { isError } from "../util/copies.js";
+import { until } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
-import type { Level, Logger } from "./logger.js";
+import type { FullLogger, Level, Logger } from "./logger.js";
 import { describeError } from "./redact.js";
 
+/** The last two are the streams inside a transport to a file. */
+type Transport = Writable & { readonly _stream?: Writable; readonly _dest?: Writable };
+
 interface Winston {
-  readonly transports: unknown;
+  readonly transports: readonly Transport[];
   log(entry: object): unknown;
 }
 
@@ -13,12 +18,16 @@ function isWinston(logger: Logger & Partial<Winston>): logger is Logger & Winsto
 }
 
 /** winston takes the message first, and drops it if it comes second. Any other logger is given back as it is. */
-export function withFieldsFirst(logger: Logger): Logger {
+export function withFieldsFirst(logger: Logger): FullLogger {
   if (!isWinston(logger)) return logger;
   const at = (level: Level) => (fields: object, message: string) => {
     // Its JSON format would write a nested error as `{}`.
     const { err } = fields as Bag;
     return logger.log({ ...fields, ...(isError(err) && { err: describeError(err) }), level, message });
   };
-  return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error") };
+  // winston has no flush but `end`, and the logger is not ours to end.
+  const isIdle = (): boolean =>
+    logger.transports.every((one) => !(one.writableLength || one._stream?.writableLength || one._dest?.writableLength));
+  const flush = (done: () => void): Promise<void> => until(1000, isIdle).then(done);
+  return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error"), flush };
 }

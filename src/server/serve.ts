@@ -1,4 +1,5 @@
 import { createServer, type Server } from "node:http";
+import { performance } from "node:perf_hooks";
 import express from "express";
 import { dispatcher } from "../compile/dispatch.js";
 import { fallbackFor } from "../compile/fallback.js";
@@ -7,6 +8,7 @@ import type { CompileOptions, OptionsFor } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { type Logger, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
+import { print } from "../report/stdout.js";
 import { resolveReporting } from "../request/reporting.js";
 import { buildTable } from "../table/table.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
@@ -39,6 +41,7 @@ function closer(connections: Connections, { shutdown, hooks }: ServeOptions, log
     }
   };
   const shutDown = async (): Promise<void> => {
+    const deadline = performance.now() + timeout;
     let pending = false;
     const first =
       hooks?.onShutdown &&
@@ -52,7 +55,7 @@ function closer(connections: Connections, { shutdown, hooks }: ServeOptions, log
       write(logger, "warn", { timeout }, `${message} at the shutdown timeout`);
     }
     await runHook("onClose");
-    await flushLogs(logger);
+    await flushLogs(logger, deadline - performance.now());
     unwatch?.();
     if (failures.length > 0) throw failures[0];
   };
@@ -90,7 +93,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
     throw error;
   });
   const running: RunningServer = { url, port, app, server, close: closer(connections, options, reporting.logger) };
-  if (options.banner ?? (announce && process.stdout.isTTY)) process.stdout.write(banner(url, table.rows));
+  if (options.banner ?? (announce && process.stdout.isTTY)) print(banner(url, table.rows));
   else if (announce) write(reporting.logger, "info", { url }, "listening");
   try {
     await hooks.onListen?.(running);

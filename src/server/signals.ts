@@ -1,62 +1,65 @@
 // Ties servers to the process. There is one set of listeners, so that the first server to close cannot end the rest.
-import { setTimeout as sleep } from "node:timers/promises";
-import { type Logger, silent, write } from "../report/logger.js";
+import { performance } from "node:perf_hooks";
+import { type FullLogger, silent, write, writeToStderr } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
+import { flush, flushForExit, isPrintedBy } from "../report/stdout.js";
 import { LONGEST_DELAY } from "../table/rules.js";
 import { fireAndForget } from "../util/awaitable.js";
-import { nextTurn, within } from "../util/timers.js";
+import { nextTurn, until, within } from "../util/timers.js";
 
 export interface Watched {
   readonly close: () => Promise<void>;
-  readonly logger: Logger & { fatal?: Logger["error"] };
+  readonly logger: FullLogger;
   readonly timeout: number;
 }
 
-const watched = new Set<Watched>();
-let exiting = false;
+/** npm passes Ctrl+C on to a child that the terminal has told already, so one press can come twice. */
+const SAME_PRESS_MS = 500;
 
-/** Waits until what has been logged has left the process. */
-export async function flushLogs(logger: Logger & { flush?: (done: () => void) => unknown }): Promise<void> {
+const watched = new Set<Watched>();
+let exitingSince: number | undefined;
+
+/** Waits until what has been logged has left the process: for a second, or for `ms` if the reader is slow. */
+export async function flushLogs(logger: FullLogger, ms: number): Promise<void> {
   await nextTurn();
-  const flushed = new Promise<void>((done) =>
-    logger.flush
-      ? fireAndForget(
-          () => logger.flush?.(done),
-          () => done(),
-        )
-      : done(),
-  );
-  const written = flushed.then(() => new Promise((done) => process.stdout.write("", done)));
   // Not every `flush` calls back.
-  await within(1000, written);
+  if (logger.flush)
+    await within(1000, new Promise<unknown>((done) => fireAndForget(() => logger.flush?.(() => done(true)), done)));
+  await until(Math.max(ms, 1000), () => flush() && !process.stdout.writableLength);
+}
+
+function exitNow(code: number | string): never {
+  flushForExit(100);
+  process.exit(code);
 }
 
 async function exit(): Promise<void> {
-  if (exiting) return;
-  exiting = true;
+  if (exitingSince !== undefined) return;
+  exitingSince = performance.now();
   const servers = [...watched];
   // The requests' timeout, and as long again for `onClose`, which may hang too.
   const patience = Math.min(2 * Math.max(...servers.map(({ timeout }) => timeout)) + 2000, LONGEST_DELAY);
-  const closed = await Promise.race([Promise.allSettled(servers.map(({ close }) => close())), sleep(patience)]);
-  process.exit(closed?.every(({ status }) => status === "fulfilled") ? (process.exitCode ?? 0) : 1);
+  const closed = Promise.allSettled(servers.map(({ close }) => close()));
+  const isClean = (await within(patience, closed)) && (await closed).every(({ status }) => status === "fulfilled");
+  exitNow(isClean ? (process.exitCode ?? 0) : 1);
 }
 
 function onSignal(signal: string): void {
-  if (!exiting) for (const { logger } of watched) write(logger, "info", { signal }, "shutting down");
-  void exit();
+  if (exitingSince === undefined) {
+    for (const { logger } of watched) write(logger, "info", { signal }, "shutting down");
+    void exit();
+  } else if (signal === "SIGINT" && performance.now() - exitingSince > SAME_PRESS_MS) {
+    for (const { logger } of watched) write(logger, "warn", { signal }, "exiting without waiting");
+    exitNow(130);
+  }
 }
 
 function onFatal(error: unknown): void {
   process.exitCode = 1;
-  const logger = [...watched].find((server) => server.logger !== silent)?.logger;
-  // This replaces Node's own report, so it cannot go unsaid.
-  const print = (): void => console.error(error);
-  if (logger)
-    fireAndForget(
-      () => (logger.fatal ?? logger.error).call(logger, { err: describeError(error) }, "fatal error"),
-      print,
-    );
-  else print();
+  const logger: FullLogger = [...watched].find((server) => server.logger !== silent)?.logger ?? silent;
+  const log = (): unknown => (logger.fatal ?? logger.error).call(logger, { err: describeError(error) }, "fatal error");
+  // This replaces Node's own report, so it cannot go unsaid. Only of the default logger is it known that a line got out.
+  if (!isPrintedBy(() => fireAndForget(log))) writeToStderr({ err: error }, "fatal error");
   void exit();
 }
 

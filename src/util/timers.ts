@@ -1,4 +1,5 @@
 // Timers that a test's fake clock cannot hold back, for the waits that are no part of a user's logic.
+import { performance } from "node:perf_hooks";
 import * as timers from "node:timers";
 
 /** Jest replaces only the globals. Other tools replace these too, so they are kept from the start. */
@@ -34,4 +35,10 @@ export function repeat(ms: number, task: () => void): () => void {
   };
   tick();
   return () => clearTimeout(timer);
+}
+
+/** Waits for a condition that no event tells of, but no longer than `ms`. */
+export async function until(ms: number, isMet: () => boolean): Promise<void> {
+  const deadline = performance.now() + ms;
+  while (!isMet() && performance.now() < deadline) await new Promise((resolve) => setTimeout(resolve, 5));
 }
