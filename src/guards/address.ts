@@ -1,4 +1,4 @@
-import { isIPv6 } from "node:net";
+import { isIPv4, isIPv6 } from "node:net";
 
 /** The eight groups of an IPv6 address. `URL` writes an IPv4 tail in hexadecimal. */
 function groupsOf(address: string): number[] {
@@ -11,11 +11,11 @@ function groupsOf(address: string): number[] {
   );
 }
 
-/** One key for each client, however its address is spelled. An IPv6 client usually owns a whole /64. */
-export function addressKey(ip = "unknown"): string {
+/** One key for each address, however it is spelled, and none for other text. An IPv6 client usually owns a whole /64. */
+export function addressKey(ip = ""): string | undefined {
   // Some proxies add the port, which changes with every connection.
   const [address = ""] = (/^\[([^\]]+)\](?::\d+)?$/.exec(ip)?.[1] ?? /^([\d.]+):\d+$/.exec(ip)?.[1] ?? ip).split("%");
-  if (!isIPv6(address)) return address || ip;
+  if (!isIPv6(address)) return isIPv4(address) ? address : undefined;
   const groups = groupsOf(address);
   if (groups.slice(0, 6).join() === "0,0,0,0,0,65535")
     return groups

@@ -16,7 +16,7 @@ export interface Limiter {
 }
 
 interface RateLimitOptions<Ctx> {
-  /** Who is counted. Default: `req.ip`, with an IPv6 /64 as one address. */
+  /** Who is counted. Default: `req.ip`, with an IPv6 /64 as one address. Clients whose address is unknown share one count. */
   readonly key?: (input: GuardInput<Ctx>) => Awaitable<string | number | bigint>;
   /** The message of the 429. */
   readonly message?: string;
@@ -24,12 +24,35 @@ interface RateLimitOptions<Ctx> {
   readonly name?: string;
 }
 
+/** What `Retry-After` says of a block that never ends. Much more would overflow a client's timer. */
+const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
+
 /** The milliseconds to wait, or `undefined` for a rejection that is no refusal. A union of limiters gives one for each. */
 function waitIn(rejection: unknown): number | undefined {
   if (!isObject(rejection) || isError(rejection)) return undefined;
-  if (typeof rejection.msBeforeNext === "number") return rejection.msBeforeNext || 0;
-  const waits = Object.values(rejection).map((one) => (isObject(one) ? one.msBeforeNext : undefined));
-  return waits.length > 0 && waits.every((wait) => typeof wait === "number") ? Math.max(...waits) : undefined;
+  const refusals = "msBeforeNext" in rejection ? [rejection] : Object.values(rejection);
+  const waits = refusals.map((one) => (isObject(one) ? one.msBeforeNext : undefined));
+  if (waits.length === 0 || !waits.every((wait) => typeof wait === "number")) return undefined;
+  return Math.max(...waits.map((wait) => (wait === -1 || wait === Number.POSITIVE_INFINITY ? WEEK_MS : wait || 0)));
+}
+
+/** The default key. It warns once if clients have to share a count. */
+function byAddress(name: string): (input: GuardInput<unknown>) => string {
+  let hasWarned = false;
+  return ({ req, log }) => {
+    const key = addressKey(req.ip);
+    const { socket } = req;
+    // A client that resets its connection takes its address with it, and must not get a second count by that.
+    if (req.ip === undefined && (socket.destroyed || socket.localAddress))
+      throw TooManyRequests({ headers: { "Retry-After": 1 } });
+    // Under `call` there is no connection, and so nothing to set up.
+    if (!hasWarned && !socket.pending && (!key || (req.headers["x-forwarded-for"] && !req.app.get("trust proxy")))) {
+      hasWarned = true;
+      const fix = 'Behind a proxy, have it send X-Forwarded-For, and set "trust proxy". Or give a "key".';
+      log.warn(`"${name}" does not know a client's own address. All such clients share one count. Fix: ${fix}`);
+    }
+    return key ?? "unknown";
+  };
 }
 
 /**
@@ -43,7 +66,7 @@ export function rateLimit<Ctx>(
 ): Guard<Ctx, unknown, ErrorWith<"too_many_requests", undefined, { "Retry-After": number }>>;
 export function rateLimit(
   limiter: Limiter | ((input: GuardInput<unknown>) => Awaitable<Limiter>),
-  { key = ({ req }) => addressKey(req.ip), message, name = "rateLimit", ...others }: RateLimitOptions<unknown> = {},
+  { message, name = "rateLimit", key = byAddress(name), ...others }: RateLimitOptions<unknown> = {},
 ): AnyGuard {
   if (typeof limiter !== "function" && typeof limiter?.consume !== "function") {
     throw new TypeError(`rateLimit() takes a limiter of rate-limiter-flexible, not ${describe(limiter)}`);

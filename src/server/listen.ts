@@ -1,8 +1,12 @@
 import { once } from "node:events";
-import { lstat, rm } from "node:fs/promises";
+import { mkdirSync } from "node:fs";
+import { lstat, rm, rmdir } from "node:fs/promises";
 import type { Server } from "node:http";
 import { type AddressInfo, connect } from "node:net";
+import type { Express } from "express";
 import { type DefinitionError, definitionError } from "../table/problems.js";
+import { ignore } from "../util/awaitable.js";
+import { until } from "../util/timers.js";
 import type { ServerOptions } from "./options.js";
 
 type Explained = [found: string, fix: string];
@@ -45,6 +49,24 @@ async function removeIfStale(path: string): Promise<void> {
   if (refusal === "ECONNREFUSED") await rm(path, { force: true });
 }
 
+/** Takes a lock by making a folder. Where none can be made there is nothing to wait for. */
+function take(lock: string): boolean {
+  try {
+    mkdirSync(lock);
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "EEXIST";
+  }
+}
+
+/** A socket's peer has no address, so `trust proxy` could never name it. It is on this machine. */
+export function trustAsLoopback(app: Express): void {
+  const trusts: (address: string, hop: number) => boolean = app.get("trust proxy fn");
+  app.set("trust proxy fn", (address: string | undefined, hop: number) =>
+    address === undefined ? trusts("127.0.0.1", hop) || trusts("::1", hop) : trusts(address, hop),
+  );
+}
+
 /** Some versions of Node cut a longer path short without a word, and listen there. */
 const LONGEST_PATH = { win32: 256, linux: 107 }[process.platform as string] ?? 103;
 
@@ -52,6 +74,10 @@ async function onPath(server: Server, path: string): Promise<Address> {
   if (path === "" || Buffer.byteLength(path) > LONGEST_PATH) {
     throw cannotListen([`"path" has ${Buffer.byteLength(path)} bytes.`, `Give one of 1 to ${LONGEST_PATH} bytes.`]);
   }
+  // Of workers that start together, one could remove the socket that another has just made. A lock that stays this
+  // long was left by one that was killed.
+  const lock = `${path}.starting`;
+  await until(3000, () => take(lock));
   try {
     await removeIfStale(path);
     await once(server.listen({ path }), "listening");
@@ -63,6 +89,8 @@ async function onPath(server: Server, path: string): Promise<Address> {
         : [`Listening on ${path} failed: ${message}.`, 'Give a "path" in a folder that exists and may be written to.'],
       error,
     );
+  } finally {
+    await rmdir(lock).catch(ignore);
   }
   return { port: 0, rest: `+unix://${encodeURIComponent(path)}` };
 }

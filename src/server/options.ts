@@ -52,9 +52,10 @@ export interface CorsOptions {
     | RegExp
     | readonly (string | RegExp)[]
     | ((origin: string | undefined, decide: (error: Error | null, allow?: boolean | string) => void) => void);
+  /** Default: the usual six, and any other that a route has. */
   readonly methods?: string | readonly string[];
   readonly allowedHeaders?: string | readonly string[];
-  /** Beside `X-Request-Id`, `Content-Disposition`, `Reply-Type`, `Retry-After` and `ETag`. */
+  /** Beside the headers that routes declare, and `X-Request-Id`, `Content-Disposition`, `Reply-Type`, `Retry-After` and `ETag`. */
   readonly exposedHeaders?: string | readonly string[];
   readonly credentials?: boolean;
   /** Seconds. */
@@ -76,7 +77,7 @@ export interface ServerOptions {
   readonly host?: string | undefined;
   /** A Unix socket or a Windows pipe to listen on, in place of `port` and `host`. */
   readonly path?: string | undefined;
-  /** Node's TLS options. `key`, `cert` and `ca` are PEM text or file paths. */
+  /** Node's TLS options. `key`, `cert`, `ca`, `crl` and `pfx` may be file paths, alone or in lists. */
   readonly https?: TlsOptions | undefined;
   /** An existing app to adopt. Its own middleware and routes come first. */
   readonly app?: Express;

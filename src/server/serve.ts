@@ -1,4 +1,5 @@
 import { createServer, type Server } from "node:http";
+import type { Socket } from "node:net";
 import { performance } from "node:perf_hooks";
 import express from "express";
 import { dispatcher } from "../compile/dispatch.js";
@@ -14,9 +15,10 @@ import { buildTable } from "../table/table.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
 import { classesFor, followRoutingSettings, listenerFor } from "./app.js";
 import { banner } from "./banner.js";
+import { corsWarnings } from "./check-cors.js";
 import { Connections } from "./connections.js";
 import { allowOrigins } from "./cors.js";
-import { listen } from "./listen.js";
+import { listen, trustAsLoopback } from "./listen.js";
 import { type RunningServer, SERVER_OPTIONS, type ServerOptions } from "./options.js";
 import { flushLogs, watchProcess } from "./signals.js";
 import { loadTls } from "./tls.js";
@@ -68,7 +70,10 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const { rows, warnings } = buildTable(tree, options, SERVER_OPTIONS);
   // Here `before` is for the whole app, so the routes do not run it a second time.
   const before = options.before?.flat() ?? [];
-  const table = { rows: rows.map((row) => Object.assign(row, { before: row.before.slice(before.length) })), warnings };
+  const table = {
+    rows: rows.map((row) => Object.assign(row, { before: row.before.slice(before.length) })),
+    warnings: typeof options.cors === "object" ? [...warnings, ...corsWarnings(options.cors)] : warnings,
+  };
   const { hooks = {}, app = express().disable("x-powered-by") } = options;
   const reporting = resolveReporting({ ...options, accessLog: options.accessLog ?? true });
   const tls = options.https && (await loadTls(options.https));
@@ -78,7 +83,9 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   const settings = { keepAliveTimeout: KEEP_ALIVE_MS, ...tls, ...classesFor(app) };
   const server: Server = tls ? lazyRequire.https().createServer(settings) : createServer(settings);
   const connections = new Connections(server, Boolean(tls));
-  if (options.cors) allowOrigins(app, options.cors);
+  // Node can learn a client's address only while it is connected, and remembers it once it is asked.
+  server.on(tls ? "secureConnection" : "connection", (socket: Socket) => socket.remoteAddress);
+  if (options.cors) allowOrigins(app, options.cors, rows);
   await hooks.onApp?.(app);
   for (const middleware of before) app.use(middleware);
   app.use(dispatcher(table, options, reporting));
@@ -86,6 +93,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   await hooks.onServer?.(server);
   await hooks.onRoutes?.(app);
   app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));
+  if (options.path !== undefined) trustAsLoopback(app);
 
   const { port, url } = await listen(server, options).catch((error: unknown) => {
     // An adopted app is left as it was, so that it can be served on another port.

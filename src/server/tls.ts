@@ -3,13 +3,19 @@ import type { ServerOptions as TlsOptions } from "node:https";
 import { resolve } from "node:path";
 import { type DefinitionError, definitionError } from "../table/problems.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
+import { isPlainObject } from "../util/values.js";
 
 function unusable(found: string, fix: string, cause?: unknown): DefinitionError {
   return definitionError({ code: "unusable_certificate", where: "options", found, fix }, cause);
 }
 
-async function load<T>(value: T, name: string): Promise<T | Buffer> {
-  if (typeof value !== "string" || value.includes("-----BEGIN")) return value;
+/** Each field that takes a file's contents, and where an object in its list holds them. */
+const FILES = { key: "pem", cert: "", ca: "", crl: "", pfx: "buf" } as const;
+
+async function load(value: unknown, name: keyof typeof FILES): Promise<unknown> {
+  if (Array.isArray(value)) return Promise.all(value.map((one) => load(one, name)));
+  if (isPlainObject(value)) return { ...value, [FILES[name]]: await load(value[FILES[name]], name) };
+  if (typeof value !== "string" || value === "" || value.includes("-----BEGIN")) return value;
   try {
     return await readFile(value);
   } catch (error) {
@@ -26,12 +32,21 @@ export async function loadTls(given: TlsOptions): Promise<TlsOptions> {
   if (!(given.key && given.cert) && !given.pfx && !given.SNICallback) {
     throw unusable(`"https.${given.key ? "cert" : "key"}" is missing.`, 'Give both "key" and "cert".');
   }
-  const tls = {
-    ...given,
-    key: await load(given.key, "key"),
-    cert: await load(given.cert, "cert"),
-    ca: await load(given.ca, "ca"),
-  };
+  const tls: TlsOptions = { ...given };
+  for (const name of Object.keys(FILES) as (keyof typeof FILES)[])
+    Object.assign(tls, { [name]: await load(given[name], name) });
+  // Node skips what it cannot read there, and would then turn every client away.
+  if (
+    tls.ca &&
+    tls.requestCert &&
+    tls.rejectUnauthorized !== false &&
+    ![tls.ca].flat().some((one) => Buffer.from(one).includes("CERTIFICATE-----"))
+  ) {
+    throw unusable(
+      '"https.ca" holds no certificate, so no client could connect.',
+      "Give certificates as PEM, not DER.",
+    );
+  }
   try {
     lazyRequire.tls().createSecureContext(tls);
   } catch (error) {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { get as httpGet } from "node:http";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
@@ -7,7 +7,7 @@ import express from "express";
 import { ok } from "routeform";
 import { describe, expect, test, vi } from "vitest";
 import { get, memoryLogger, serveForTest, throwing } from "../support/app.js";
-import { launch } from "../support/process.js";
+import { launch, root } from "../support/process.js";
 import { rawRequest } from "../support/socket.js";
 import { tempFolder } from "../support/temp.js";
 
@@ -65,6 +65,9 @@ test("connections are kept for longer than a load balancer's minute", async () =
 describe("path", () => {
   const serveOn = (path, more = {}) => serveForTest(get("/"), { path, port: undefined, host: undefined, ...more });
   const ask = async (socketPath) => json((await once(httpGet({ socketPath }), "response"))[0]);
+  const leaveStale = (path) =>
+    launch(["-e", 'net.createServer().listen(process.argv[1], () => process.kill(process.pid, "SIGKILL"))', path])
+      .exited;
 
   test("listens on a Unix socket, and removes it at the end", async () => {
     const path = join(tempFolder({}), "api.sock");
@@ -76,10 +79,39 @@ describe("path", () => {
 
   test("takes over the socket of a server that was killed", async () => {
     const path = join(tempFolder({}), "api.sock");
-    await launch(["-e", 'net.createServer().listen(process.argv[1], () => process.kill(process.pid, "SIGKILL"))', path])
-      .exited;
+    await leaveStale(path);
     expect(existsSync(path)).toBe(true);
     await serveOn(path);
+    expect(await ask(path)).toBe("done");
+  });
+
+  test("of servers that start together over a stale socket, one gets it and keeps it", async () => {
+    const folder = tempFolder({});
+    const path = join(folder, "api.sock");
+    await leaveStale(path);
+    const results = await Promise.allSettled(Array.from({ length: 8 }, () => serveOn(path)));
+    expect(results.filter(({ status }) => status === "fulfilled")).toHaveLength(1);
+    expect([await ask(path), readdirSync(folder)]).toEqual(["done", ["api.sock"]]);
+  });
+
+  test("cluster workers that start together share a stale socket's place", async () => {
+    const folder = tempFolder({
+      "main.mjs": `
+        import cluster from "node:cluster";
+        import { ok, serve } from ${JSON.stringify(join(root, "dist/index.js"))};
+        if (cluster.isPrimary) {
+          const workers = [1, 2, 3, 4].map(() => cluster.fork());
+          await Promise.all(workers.map((worker) => new Promise((loaded) => worker.once("message", loaded))));
+          for (const worker of workers) worker.send("start");
+        } else {
+          process.once("message", () => serve({ method: "GET", path: "/", handler: () => ok("done") }, { path: process.argv[2] }));
+          process.send("loaded");
+        }`,
+    });
+    const path = join(folder, "api.sock");
+    await leaveStale(path);
+    const { logs } = launch([join(folder, "main.mjs"), path]);
+    await expect.poll(logs, { timeout: 30_000 }).toHaveLength(4);
     expect(await ask(path)).toBe("done");
   });
 

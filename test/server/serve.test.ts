@@ -160,7 +160,20 @@ describe("HTTPS", async () => {
     },
   );
 
+  test("reads the files in lists, and lets in a client that one of them vouches for", async () => {
+    const folder = tempFolder({ key, cert, other: other.cert });
+    const at = (name) => join(folder, name);
+    const https = { key: [{ pem: at("key") }], cert: [at("cert")], ca: [at("other")], requestCert: true };
+    const { url } = await serveForTest(get("/", { handler: ({ req }) => ok(req.socket.authorized) }), { https });
+    const [response] = await once(httpsGet(url, { ca: cert, key: other.private, cert: other.cert }), "response");
+    expect(await json(response)).toBe(true);
+  });
+
   test.each([
+    [{ key, cert, ca: [cert, "/no/such/ca.pem"] }, '/no/such/ca.pem in "https.ca"'],
+    [{ key, cert, crl: "/no/such/crl.pem" }, '/no/such/crl.pem in "https.crl"'],
+    [{ pfx: "/no/such/all.pfx" }, '/no/such/all.pfx in "https.pfx"'],
+    [{ key, cert, ca: [Buffer.from(key)], requestCert: true }, "holds no certificate"],
     [{ key, cert: "/no/such/cert.pem" }, '/no/such/cert.pem in "https.cert" cannot be read (ENOENT)'],
     [{ key: other.private, cert }, "belong together"],
     [{ key: key.replace(/-----.*\n?/g, ""), cert }, 'The text in "https.key"'],

@@ -47,6 +47,13 @@ test("a union of limiters asks for the longest wait", async () => {
   expect([TooManyRequests.is(error), Number(headers["retry-after"]) > 900]).toEqual([true, true]);
 });
 
+test.for([false, true])("a block for ever promises no quick end (in a union: %s)", async (inUnion) => {
+  const [blocking, brief] = [allowing(1), allowing(0, 10, "b")];
+  await blocking.block("192.0.2.1", 0);
+  const from = await behind(rateLimit(inUnion ? new RateLimiterUnion(blocking, brief) : blocking));
+  expect((await from()).headers.get("Retry-After")).toBe("604800");
+});
+
 test("a store that fails is a 500, and lets nobody through", async () => {
   const from = await behind(rateLimit({ consume: () => Promise.reject(new Error("The store is down")) }));
   expect((await from()).status).toBe(500);
