@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { RequestHandler } from "express";
 import { compile } from "../compile/compile.js";
 import type { ContractTree } from "../define/contract.js";
@@ -17,6 +18,7 @@ import {
   type OpenApiOptions,
 } from "./document.js";
 import { PAGE_POLICY, pageHtml, START_SCRIPT, VIEWER_FILES, viewerFolder } from "./page.js";
+import { converters } from "./schemas.js";
 import { asServed } from "./served.js";
 
 /** The options of `docs`. */
@@ -53,7 +55,8 @@ export function docs(
   options: DocsOptions = {},
 ): Router<unknown, "", readonly AnyRoute[], never> & RequestHandler {
   const { rows } = describeTable(tree, options, DOCS_OPTIONS);
-  const own = documentWithWarnings(rows, options);
+  const converted = converters();
+  const own = documentWithWarnings(rows, options, converted);
   // A route's `info` stands for one place at which these docs are served.
   const documents = new WeakMap<RouteInfo, OpenApiDocument>();
   const documentFor = (input: HandlerInput): OpenApiDocument => {
@@ -62,7 +65,10 @@ export function docs(
       options: { format, requestId },
     } = Input.compilationOf(input);
     const placed = asServed(rows, served, input.route.path.replace(/\/openapi\.json$/, ""));
-    return placed ? documentOf(placed, { ...options, format, requestId }) : own;
+    if (!placed || isDeepStrictEqual([placed, format, requestId], [rows, options.format, options.requestId]))
+      return own;
+    // Where the server adds something, the operations are laid out again around the schemas that start-up converted.
+    return documentOf(placed, { ...options, format, requestId }, [], converted);
   };
   // Sent as text, so that a format which wraps JSON leaves the document alone.
   const serveDocument: AnyRoute["handler"] = (input) => {

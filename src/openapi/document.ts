@@ -7,11 +7,11 @@ import type { ResolvedRoute } from "../table/resolved-route.js";
 import { flag, listOf, object, type Rules, rule } from "../table/rules.js";
 import { describeTable } from "../table/table.js";
 import { type Bag, isObject } from "../util/values.js";
-import { extend } from "./extend.js";
+import { extended } from "./extend.js";
 import { type Placement, place } from "./paths.js";
 import { parametersOf, requestBodyOf } from "./request.js";
 import { Responses } from "./responses.js";
-import { Schemas } from "./schemas.js";
+import { COMPONENTS, type Converters, converters, Schemas } from "./schemas.js";
 import { Security } from "./security.js";
 
 interface Extensible {
@@ -28,11 +28,13 @@ export interface OpenApiOptions extends CompileOptions {
   readonly tags?: readonly (Extensible & { readonly name: string; readonly description?: string })[];
   /** `"qualified"` puts the words of a route's prefixes before its key, as in `usersList`, so no order decides an id. */
   readonly operationIds?: "qualified";
-  /** Merged into the document: `webhooks`, `externalDocs`, `x-` extensions. */
+  /** Default `"3.1"`, which more tools read. 3.2 has fields of its own for the items of streams and for further methods. */
+  readonly openapiVersion?: "3.1" | "3.2";
+  /** Merged into the document: `webhooks`, `externalDocs`, `x-` extensions. zod schemas within it are converted. */
   readonly openapi?: OpenApiFields;
 }
 
-/** An OpenAPI 3.1 document, as plain JSON data. */
+/** An OpenAPI document, as plain JSON data. */
 export interface OpenApiDocument extends Extensible {
   readonly openapi: string;
   readonly info: NonNullable<OpenApiOptions["info"]>;
@@ -51,13 +53,12 @@ const OPENAPI_OPTIONS: Rules = {
   servers: listOf(withText("url")),
   tags: listOf(withText("name")),
   operationIds: rule('"qualified"', (value) => value === "qualified"),
+  openapiVersion: rule('"3.1" or "3.2"', (value) => value === "3.1" || value === "3.2"),
   openapi: object,
 };
 
 export const DOCS_OPTIONS: Rules = { ...OPENAPI_OPTIONS, page: flag };
 
-/** The registered extension for methods that OpenAPI 3.1 has no field for. */
-const OTHER_METHODS = "x-oai-additionalOperations";
 const STANDARD_METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 
 /** `options` have been checked, and have shaped `rows`. What is doubtful is added to `warnings`. */
@@ -65,25 +66,33 @@ export function documentOf(
   rows: readonly ResolvedRoute[],
   options: OpenApiOptions,
   warnings: DefinitionProblem[] = [],
+  converted: Converters = converters(),
 ): OpenApiDocument {
-  const schemas = new Schemas();
+  const { openapiVersion = "3.1" } = options;
+  // 3.1 has a registered extension in place of 3.2's field.
+  const [methods, others] =
+    openapiVersion === "3.1"
+      ? [STANDARD_METHODS, "x-oai-additionalOperations"]
+      : [[...STANDARD_METHODS, "query"], "additionalOperations"];
+  const schemas = new Schemas(converted);
   const security = new Security();
   const responses = new Responses(schemas, options);
 
   const operationOf = ({ row, slots, operationId }: Placement): Bag => {
     const { summary, description, deprecated } = row.route;
     const parameters = parametersOf(row, slots, schemas);
-    return {
+    const operation = {
       operationId,
       summary,
       description,
       tags: row.tags.length > 0 ? row.tags : undefined,
-      deprecated,
+      deprecated: row.deprecated || deprecated,
       security: security.requirements(row.guards),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(row, schemas),
       responses: responses.of(row),
     };
+    return row.openapi.reduce<Bag>((part, fields) => extended(part, fields, schemas), operation);
   };
 
   const paths: Bag<Bag<Bag>> = {};
@@ -96,31 +105,38 @@ export function documentOf(
     const { path, method } = placement;
     const item = paths[path] ?? {};
     paths[path] = item;
-    if (STANDARD_METHODS.includes(method)) item[method] = operationOf(placement);
-    else {
-      item[OTHER_METHODS] = { ...item[OTHER_METHODS], [method.toUpperCase()]: operationOf(placement) };
-    }
+    if (methods.includes(method)) item[method] = operationOf(placement);
+    else item[others] = { ...item[others], [method.toUpperCase()]: operationOf(placement) };
   }
 
   const { info = { title: "API", version: "0.0.0" }, servers = [{ url: "/" }], tags } = options;
   const securitySchemes = Object.keys(security.schemes).length > 0 ? security.schemes : undefined;
-  const components = { schemas: schemas.finish(), headers: responses.headers, securitySchemes };
-  // The round trip drops what is `undefined`, and leaves no object shared between two places.
-  const document = JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers, tags, paths, components }));
-  for (const { row, path, method } of placements) {
-    const operation = document.paths[path][method] ?? document.paths[path][OTHER_METHODS][method.toUpperCase()];
-    for (const { status, openapi } of [...row.answers, ...row.responses])
-      extend(operation.responses[status] ?? operation.responses[204], openapi);
-    for (const fields of row.openapi) extend(operation, fields);
+  const withComponents = (own: Bag): Bag => {
+    const components = { schemas: own, headers: responses.headers, securitySchemes };
+    return extended(
+      { openapi: `${openapiVersion}.0`, info, servers, tags, paths, components },
+      options.openapi,
+      schemas,
+    );
+  };
+  const own = schemas.componentsOf(withComponents({}));
+  const document = schemas.plain<OpenApiDocument>(withComponents(own));
+  // A schema that the user lists under its own id would otherwise be a reference to itself.
+  const listed = document.components.schemas as Bag<Bag>;
+  for (const [name, json] of Object.entries(own)) {
+    if (listed[name]?.$ref === COMPONENTS + name) listed[name] = schemas.plain(json);
   }
-  extend(document, options.openapi);
   return document;
 }
 
 /** The document, with its warnings logged. Without a logger they go to standard error, since the document may be printed. */
-export function documentWithWarnings(rows: readonly ResolvedRoute[], options: OpenApiOptions): OpenApiDocument {
+export function documentWithWarnings(
+  rows: readonly ResolvedRoute[],
+  options: OpenApiOptions,
+  converted?: Converters,
+): OpenApiDocument {
   const warnings: DefinitionProblem[] = [];
-  const document = documentOf(rows, options, warnings);
+  const document = documentOf(rows, options, warnings, converted);
   for (const warning of options.logger === false ? [] : warnings) {
     if (options.logger) logWarning(options.logger, warning);
     else process.emitWarning(warningText(warning), { code: warning.code });
@@ -129,7 +145,7 @@ export function documentWithWarnings(rows: readonly ResolvedRoute[], options: Op
 }
 
 /**
- * Describes a tree of routes or of contracts as an OpenAPI 3.1 document, with every status that each route can answer.
+ * Describes a tree of routes or of contracts as an OpenAPI document, with every status that each route can answer.
  * The same tree always gives the same document.
  * @example openapi(api, { info: { title: "Notes", version: "1.0.0" } })
  */

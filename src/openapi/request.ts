@@ -1,10 +1,11 @@
 // The parameters and the body of an operation.
 import { z } from "zod";
 import type { AnyGuard } from "../define/guard.js";
-import type { Spelling } from "../define/spelling.js";
+import type { Place, Spelling } from "../define/spelling.js";
 import { spellingOf } from "../input/spelling.js";
-import { type Field, fieldsOf, isOptional, mimeTypesOf, takes, takesObjects, typesIn } from "../schema/inspect.js";
-import type { JsonSchema } from "../schema/json-schema.js";
+import { type Field, fieldsOf, mimeTypesOf, takes, takesObjects, typesIn } from "../schema/inspect.js";
+import { annotated, type JsonSchema } from "../schema/json-checks.js";
+import { needsKey, takesNothing } from "../schema/json-defaults.js";
 import type { Schema } from "../schema/types.js";
 import { anyBody, MEDIA_TYPES, type Media } from "../table/accepts.js";
 import { prefixesOf, type ResolvedRoute } from "../table/resolved-route.js";
@@ -27,18 +28,21 @@ const STYLES: Readonly<Record<Exclude<Spelling, "json">, Bag>> = {
   brackets: { style: "deepObject", explode: true },
 };
 
-/** A parameter's description is known only once its schema has been converted. */
+/** A parameter or a header. */
 export function described(schema: JsonSchema, rest: Bag, spelling?: Spelling): Bag {
   return {
-    toJSON: () => ({
-      ...rest,
-      description: rest.description ?? schema.description,
-      deprecated: schema.deprecated,
-      ...(spelling === "json"
-        ? { content: { [MEDIA_TYPES.json]: { schema } } }
-        : { ...(spelling && STYLES[spelling]), schema }),
-    }),
+    ...rest,
+    description: schema.description ?? rest.description,
+    deprecated: schema.deprecated,
+    ...(spelling === "json"
+      ? { content: { [MEDIA_TYPES.json]: { schema } } }
+      : { ...(spelling && STYLES[spelling]), schema }),
   };
+}
+
+/** What a user wrote about a value that goes as plain text, whatever its schema says. */
+export function asText({ title, description, deprecated }: JsonSchema): JsonSchema {
+  return { type: "string", title, description, deprecated };
 }
 
 export interface PathSlot {
@@ -49,22 +53,27 @@ export interface PathSlot {
   readonly wildcard: boolean;
 }
 
+function parameterOf(schema: Schema, location: Place, rest: Bag, schemas: Schemas): Bag {
+  const spelling = spellingOf(location, schema);
+  // OpenAPI gives a parameter one spelling, which a union of text and objects does not have.
+  const isMixed =
+    spelling === "json" && takes(schema, "string", "enum", "literal", "date", "bigint", "template_literal");
+  const note = isMixed ? "A value that is text goes as it is, without JSON's quotes." : "";
+  return described(annotated(schemas.use(schema, "input"), {}, note), rest, spelling);
+}
+
 function pathParameter({ name, alias, wildcard }: PathSlot, row: ResolvedRoute, schemas: Schemas): Bag {
   const place = { name: alias, in: "path", required: true };
-  if (wildcard) {
-    return described(
-      { type: "string" },
-      { ...place, description: "The rest of the path. It may hold slashes.", "x-wildcard": true },
-    );
-  }
   const field = [row.route, ...prefixesOf(row), ...row.flatGuards]
     .map(({ params }) => params && fieldsOf(params)?.named.get(name))
     .find(Boolean);
-  return described(
-    field ? schemas.use(schemaOf(field), "input") : { type: "string" },
-    place,
-    field && spellingOf("params", schemaOf(field)),
-  );
+  const schema = field ? schemaOf(field) : z.string();
+  if (!wildcard) return parameterOf(schema, "params", place, schemas);
+  return described(asText(schemas.use(schema, "input")), {
+    ...place,
+    description: "The rest of the path. It may hold slashes.",
+    "x-wildcard": true,
+  });
 }
 
 /** What only one alternative of an `anyOf` reads is not required. */
@@ -80,7 +89,7 @@ export function parametersOf(row: ResolvedRoute, slots: readonly PathSlot[], sch
     for (const reader of flatGuards) {
       const schema = reader[location];
       for (const [name, declared] of (schema && fieldsOf(schema)?.named) ?? []) {
-        const field = isAlternative(reader, row) ? { ...declared, required: false } : declared;
+        const field = { ...declared, required: !isAlternative(reader, row) && needsKey(schema as Schema, name) };
         if (isCredential(reader, place, name) || (place === "header" && RESERVED_HEADER.test(name))) continue;
         const key = place === "header" ? name.toLowerCase() : name;
         const earlier = found.get(key);
@@ -89,13 +98,7 @@ export function parametersOf(row: ResolvedRoute, slots: readonly PathSlot[], sch
     }
     for (const { name, field } of found.values()) {
       const schema = schemaOf(field);
-      parameters.push(
-        described(
-          schemas.use(schema, "input"),
-          { name, in: place, required: field.required },
-          spellingOf(location, schema),
-        ),
-      );
+      parameters.push(parameterOf(schema, location, { name, in: place, required: field.required }, schemas));
     }
   }
   const { query } = row.route;
@@ -131,7 +134,7 @@ function sharedBody(bodies: readonly Schema[], demanded: readonly Schema[], sche
     const shape: Bag<z.ZodType> = {};
     for (const { name, field, body } of fields) {
       const one = schemaOf(field) as z.ZodType;
-      const own = field.required && demanded.includes(body) ? one : z.optional(one);
+      const own = needsKey(body, name) && demanded.includes(body) ? one : z.optional(one);
       shape[name] = shape[name] ? z.intersection(shape[name], own) : own;
     }
     return schemas.use(z.strictObject(shape), "input");
@@ -154,5 +157,5 @@ export function requestBodyOf(
     const bytes = { schema: takes(body, "file") ? schema : { type: "string", format: "binary" } };
     return ((isFamily && mimeTypesOf(body)) || [type]).map((one) => [one, bytes]);
   };
-  return { required: !demanded.every(isOptional), content: Object.fromEntries(accepts.flatMap(entriesFor)) };
+  return { required: !demanded.every(takesNothing), content: Object.fromEntries(accepts.flatMap(entriesFor)) };
 }

@@ -1,30 +1,30 @@
 // Every status that an operation can answer with.
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { CompileOptions } from "../define/options.js";
 import { type Format, problemDetails, statusIn } from "../errors/format.js";
 import { titleOf } from "../errors/http-error.js";
 import type { AnyErrorKind } from "../errors/kind.js";
-import { fieldsOf, isOptional, takes } from "../schema/inspect.js";
-import type { JsonSchema } from "../schema/json-schema.js";
+import { fieldsOf, isOptional, literalsOf, takes } from "../schema/inspect.js";
+import type { JsonSchema } from "../schema/json-checks.js";
 import type { Schema } from "../schema/types.js";
 import { builtInErrors } from "../table/check-table.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import type { DeclaredResponse } from "../table/responses.js";
 import { type Bag, unique } from "../util/values.js";
+import type { OpenApiOptions } from "./document.js";
+import { extended } from "./extend.js";
 import { pascalCase } from "./names.js";
-import { described, schemaOf } from "./request.js";
+import { asText, described, schemaOf } from "./request.js";
 import type { Schemas } from "./schemas.js";
 
 interface Response {
   readonly description: string;
-  readonly headers?: Bag;
-  readonly content?: Bag | undefined;
+  readonly headers?: Bag<Bag> | undefined;
+  readonly content?: Bag<Bag> | undefined;
 }
 
 const TEXT = { type: "string" };
 const BYTES = { ...TEXT, format: "binary" };
-/** OpenAPI 3.2's `itemSchema`, as an extension to 3.1. */
-const ITEM_SCHEMA = "x-oai-itemSchema";
 
 function isText(type: string): boolean {
   return /^text\/|[/+](xml|json|yaml|x-ndjson)$/i.test(type);
@@ -34,43 +34,66 @@ function header(description: string, required = false): Bag {
   return { description, required, schema: TEXT };
 }
 
+function isConditional(method: string): boolean {
+  return method === "GET" || method === "HEAD" || method === "QUERY";
+}
+
 const ETAG = { ETag: header("The version, for If-None-Match.") };
 const NOT_MODIFIED: Response = { description: titleOf(304), headers: ETAG };
 
-/** The headers of a status that has several causes. One is required only if every cause sends it. */
-function headersOfAny(causes: readonly Bag[]): Bag {
-  const all = new Map<string, [string, Bag]>();
-  for (const [name, one] of causes.flatMap(Object.entries)) {
-    const key = name.toLowerCase();
-    const plain = (header: unknown): Bag | undefined => header && JSON.parse(JSON.stringify(header));
-    const isRequired = (cause: Bag): boolean =>
-      Object.entries(cause).some(([other, header]) => other.toLowerCase() === key && plain(header)?.required === true);
-    // Like the header's own, this waits until its schema has been converted.
-    if (!all.has(key)) all.set(key, [name, { toJSON: () => ({ ...plain(one), required: causes.every(isRequired) }) }]);
+const HEARTBEAT = { "Heartbeat-Interval": header("How long the stream may stay silent.") };
+
+/** Headers or media types that several causes give. Where they share a name, a value may fit the schema of any. */
+function joined(causes: readonly Bag<Bag>[], finish = (one: Bag, _all: Bag[]): Bag => one): Bag<Bag> {
+  const byName = new Map<string, { name: string; all: Bag[] }>();
+  for (const [name, one] of causes.flatMap((cause) => Object.entries(cause))) {
+    const entry = byName.get(name.toLowerCase()) ?? { name, all: [] };
+    byName.set(name.toLowerCase(), entry);
+    entry.all.push(one);
   }
-  return Object.fromEntries(all.values());
+  const entries = [...byName.values()].map(({ name, all }) => {
+    const given = all.flatMap(({ schema }) => schema ?? []);
+    const schemas = given.filter((one, at) => given.findIndex((other) => isDeepStrictEqual(one, other)) === at);
+    return [name, finish({ ...all[0], schema: schemas.length > 1 ? { anyOf: schemas } : schemas[0] }, all)];
+  });
+  return Object.fromEntries(entries);
 }
 
-/** A status that both the route and a provider answer with. */
-function either(first: Response, second: Response): Response {
-  const content = { ...second.content, ...first.content } as Bag<Bag>;
-  for (const [type, { schema }] of Object.entries((second.content ?? {}) as Bag<Bag>)) {
-    const own = content[type]?.schema;
-    if (own !== schema) content[type] = { ...content[type], schema: { anyOf: [own, schema] } };
-  }
-  const headers = headersOfAny([first.headers ?? {}, second.headers ?? {}]);
-  return { description: first.description, headers, content: first.content || second.content ? content : undefined };
+/** A status that has several causes. A header is required only if every cause sends it. */
+function ofAny(causes: readonly Response[], description: string): Response {
+  const headers = joined(
+    causes.map(({ headers = {} }) => headers),
+    (one, all) => ({ ...one, required: all.length === causes.length && all.every(({ required }) => required) }),
+  );
+  const contents = causes.flatMap(({ content }) => (content ? [content] : []));
+  return {
+    ...Object.assign({}, ...causes),
+    description,
+    headers,
+    content: contents.length > 0 ? joined(contents) : undefined,
+  };
 }
+
+/** An event as OpenAPI 3.2 describes it: by its fields, once they are parsed. */
+function eventOf(name: string, contentSchema: JsonSchema): JsonSchema {
+  const data = { ...TEXT, contentMediaType: "application/json", contentSchema };
+  const properties = { event: { ...TEXT, const: name }, data, id: TEXT, retry: { type: "integer", minimum: 0 } };
+  return { type: "object", properties, required: ["event", "data"] };
+}
+
+const CONTENT_TYPE = /^content-type$/i;
 
 export class Responses {
   readonly #schemas: Schemas;
   readonly #format: Format;
-  readonly #common: Bag;
+  readonly #common: Bag<Bag>;
+  readonly #hasItemSchema: boolean;
   /** The body of each error, by its code. A format with one schema for them all has one entry. */
   readonly #errorBodies = new Map<string, JsonSchema>();
 
-  constructor(schemas: Schemas, { format = problemDetails, requestId }: CompileOptions) {
+  constructor(schemas: Schemas, { format = problemDetails, requestId, openapiVersion }: OpenApiOptions) {
     this.#schemas = schemas;
+    this.#hasItemSchema = openapiVersion === "3.2";
     this.#format = format;
     this.#common = requestId === false ? {} : { "X-Request-Id": { $ref: "#/components/headers/RequestId" } };
   }
@@ -83,57 +106,87 @@ export class Responses {
   }
 
   of(row: ResolvedRoute): Bag<Response> {
-    const successes =
-      row.responses.length > 0 ? row.responses.map((one) => this.#declared(one, row)) : [this.#undeclared(row)];
-    const all: Bag<Response> = Object.assign({}, ...successes, this.#errors(row));
-    for (const [status, answer] of row.answers.flatMap((one) => Object.entries(this.#declared(one, row)))) {
-      all[status] = all[status] ? either(all[status], answer) : answer;
+    const declared = (all: readonly DeclaredResponse[]): Bag<Response>[] => all.map((one) => this.#declared(one, row));
+    const successes = row.responses.length > 0 ? declared(row.responses) : [this.#undeclared(row)];
+    const byStatus: Bag<Response[]> = {};
+    for (const cause of [...successes, ...this.#errors(row), ...declared(row.answers)]) {
+      for (const [status, response] of Object.entries(cause))
+        byStatus[status] = [...(byStatus[status] ?? []), response];
     }
-    for (const [status, { headers, ...rest }] of Object.entries(all)) {
+    const all: Bag<Response> = {};
+    for (const [status, causes] of Object.entries(byStatus)) {
+      const usual = titleOf(Number(status));
+      const told = unique(causes.map(({ description }) => description)).filter((one) => one !== usual);
+      const { headers, ...rest } = ofAny(causes, told.join("\n\n") || usual);
       const merged = { ...headers, ...this.#common };
       all[status] = Object.keys(merged).length > 0 ? { ...rest, headers: merged } : rest;
+    }
+    for (const { status, openapi } of [...row.answers, ...row.responses]) {
+      const listed = status in all ? status : 204;
+      all[listed] = extended(all[listed] as Response, openapi, this.#schemas);
     }
     return all;
   }
 
   #json(data: Schema): Bag {
-    const schema = this.#format.success?.schema(data as z.ZodType) ?? data;
-    return { "application/json": { schema: this.#schemas.use(schema, "output") } };
+    return { schema: this.#schemas.use(this.#format.success?.schema(data as z.ZodType) ?? data, "output") };
+  }
+
+  /** A body under the types that its declared `Content-Type` header names, or else under its usual one. */
+  #typed(body: Bag, usual: string, headers: Schema | undefined): Bag<Bag> {
+    const [, field] =
+      [...((headers && fieldsOf(headers)?.named) ?? [])].find(([name]) => CONTENT_TYPE.test(name)) ?? [];
+    const schema = field && schemaOf(field);
+    const fallback = schema && this.#schemas.use(schema, "output").default;
+    const named = schema ? [...literalsOf(schema), fallback].filter((one) => typeof one === "string") : [];
+    const types = named.length > 0 && (field?.required || fallback) ? named : [usual, ...named];
+    return Object.fromEntries(types.map((type) => [type.replace(/\s*;\s*charset=[^;]*/i, ""), body]));
   }
 
   /** Only the compiler knows what the handler returns, so the document claims no more than it can. */
   #undeclared({ route: { status }, etag, method }: ResolvedRoute): Bag<Response> {
     const empty = { 204: { description: titleOf(204) } };
     if (status === 204) return empty;
-    const json = { [status ?? 200]: { description: titleOf(status ?? 200), content: this.#json(z.unknown()) } };
+    const content = { "application/json": this.#json(z.unknown()) };
+    const json = { [status ?? 200]: { description: titleOf(status ?? 200), content } };
     const other = { default: { description: "The route declares no response, so its handler may give any other." } };
     return {
       ...json,
       ...(status === undefined && { ...empty, ...other }),
-      ...(etag && method === "GET" && { 304: NOT_MODIFIED }),
+      ...(etag && isConditional(method) && { 304: NOT_MODIFIED }),
     };
   }
 
-  #content({ kind, schema, type, events = {}, item, as = {} }: DeclaredResponse): Bag | undefined {
+  #content({ kind, schema, type, events = {}, item, as = {}, headers }: DeclaredResponse): Bag<Bag> | undefined {
+    const use = (one: Schema): JsonSchema => this.#schemas.use(one, "output");
+    if (schema && takes(schema, "void")) return undefined;
     const others = Object.fromEntries(Object.keys(as).map((one) => [one, { schema: isText(one) ? TEXT : BYTES }]));
-    if (schema) return takes(schema, "void") ? undefined : { ...this.#json(schema), ...others };
-    if (item) return { "application/x-ndjson": { schema: TEXT, [ITEM_SCHEMA]: this.#schemas.use(item, "output") } };
+    if (schema) return { ...this.#typed(this.#json(schema), "application/json", headers), ...others };
     if (kind === "text" || kind === "html")
-      return { [type ?? (kind === "text" ? "text/plain" : "text/html")]: { schema: TEXT } };
-    if (kind === "binary") return { [type ?? "*/*"]: { schema: BYTES } };
+      return this.#typed({ schema: TEXT }, type ?? (kind === "text" ? "text/plain" : "text/html"), headers);
+    if (kind === "binary") return this.#typed({ schema: BYTES }, type ?? "*/*", headers);
+    if (item) {
+      const lines = this.#hasItemSchema ? { itemSchema: use(item) } : { schema: TEXT, "x-oai-itemSchema": use(item) };
+      return this.#typed(lines, "application/x-ndjson", headers);
+    }
     if (kind !== "events") return undefined;
-    const named = Object.entries(events).map(([name, data]) => [name, this.#schemas.use(data, "output")]);
-    return { "text/event-stream": { schema: TEXT, "x-events": Object.fromEntries(named) } };
+    const named = Object.entries(events).map(([name, data]) => [name, use(data)] as const);
+    const each = named.map(([name, data]) => eventOf(name, data));
+    return {
+      "text/event-stream": this.#hasItemSchema
+        ? { itemSchema: each.length > 0 ? { oneOf: each } : { not: {} } }
+        : { schema: TEXT, "x-events": Object.fromEntries(named) },
+    };
   }
 
-  #headers(schema: Schema | undefined): Bag {
-    const own = [...((schema && fieldsOf(schema)?.named) ?? [])].map(([name, field]) => [
-      name,
+  /** OpenAPI ignores a `Content-Type` among them. */
+  #headers(schema: Schema | undefined): Bag<Bag> {
+    const fields = [...((schema && fieldsOf(schema)?.named) ?? [])].filter(([name]) => !CONTENT_TYPE.test(name));
+    const own = fields.map(([name, field]) => {
+      const json = this.#schemas.use(schemaOf(field), "output");
       // A date in a header is an HTTP date, for which JSON Schema has no format.
-      described(takes(schemaOf(field), "date") ? TEXT : this.#schemas.use(schemaOf(field), "output"), {
-        required: field.required,
-      }),
-    ]);
+      return [name, described(takes(schemaOf(field), "date") ? asText(json) : json, { required: field.required })];
+    });
     return Object.fromEntries(own);
   }
 
@@ -143,6 +196,7 @@ export class Responses {
     const headers = {
       ...(kind === "redirect" && { Location: header("Where to go.", true) }),
       ...(versioned && ETAG),
+      ...(kind === "events" && HEARTBEAT),
       ...(declared.as && { Vary: header("It names Accept, which chooses the form.", true) }),
       ...this.#headers(declared.headers),
     };
@@ -156,7 +210,8 @@ export class Responses {
     return {
       ...(mayBeEmpty && { 204: { description: titleOf(204) } }),
       ...((content || !mayBeEmpty) && { [status]: { description, headers, content } }),
-      ...(versioned && method === "GET" && { 304: NOT_MODIFIED, ...(ranges && { 206: partial }) }),
+      ...(versioned && isConditional(method) && { 304: NOT_MODIFIED }),
+      ...(versioned && ranges && method === "GET" && { 206: partial }),
     };
   }
 
@@ -176,28 +231,24 @@ export class Responses {
     return body;
   }
 
-  #errors(row: ResolvedRoute): Bag<Response> {
-    const byStatus = new Map<number, Map<string, AnyErrorKind>>();
-    const all = [...row.errors, ...builtInErrors(row)];
-    for (const kind of all) {
-      const status = statusIn(this.#format, kind);
-      const kinds = byStatus.get(status) ?? new Map();
-      byStatus.set(status, kinds.has(kind.code) ? kinds : kinds.set(kind.code, kind));
-    }
-    const challenge = row.flatGuards.some(({ security }) => security)
+  #errors(row: ResolvedRoute): Bag<Response>[] {
+    const challenge: Bag<Bag> = row.flatGuards.some(({ security }) => security)
       ? { "WWW-Authenticate": header("How to authenticate.") }
       : {};
-    const responses = [...byStatus].map(([status, kinds]): [number, Response] => {
-      const bodies = unique([...kinds.values()].map((kind) => this.#errorBody(kind)));
-      const schema = bodies.length === 1 ? bodies[0] : { anyOf: bodies };
-      const description = [...kinds.values()]
-        .map(({ code, defaultMessage }) => `\`${code}\`: ${defaultMessage}`)
-        .join("\n\n");
-      const content = { [this.#format.error.contentType ?? "application/json"]: { schema } };
-      const causes = all.filter((kind) => statusIn(this.#format, kind) === status);
-      const declared = headersOfAny(causes.map((kind) => this.#headers(kind.headers)));
-      return [status, { description, headers: { ...(status === 401 && challenge), ...declared }, content }];
+    const usual = this.#format.error.contentType ?? "application/json";
+    const messages = new Map<string, string>();
+    return [...row.errors, ...builtInErrors(row)].map((kind) => {
+      const status = statusIn(this.#format, kind);
+      const description = messages.get(kind.code) ?? `\`${kind.code}\`: ${kind.defaultMessage}`;
+      messages.set(kind.code, description);
+      const headers = { ...(status === 401 ? challenge : {}), ...this.#headers(kind.headers) };
+      return {
+        [status]: {
+          description,
+          headers,
+          content: this.#typed({ schema: this.#errorBody(kind) }, usual, kind.headers),
+        },
+      };
     });
-    return Object.fromEntries(responses);
   }
 }

@@ -1,34 +1,43 @@
-import { type JsonSchema, refTo, type Side, toJsonSchemas } from "../schema/json-schema.js";
+import type { JsonSchema, Side } from "../schema/json-checks.js";
+import { Converter, Definition } from "../schema/json-schema.js";
+import { nodeOf } from "../schema/nodes.js";
+import { bigintAsText } from "../schema/scalars.js";
 import type { Schema } from "../schema/types.js";
-import { definitionError } from "../table/problems.js";
+import { type DefinitionError, definitionError } from "../table/problems.js";
 import { type Bag, isObject } from "../util/values.js";
 import { claim, componentName } from "./names.js";
 
-const COMPONENTS = "#/components/schemas/";
+export const COMPONENTS = "#/components/schemas/";
 
-interface Use {
-  readonly schema: Schema;
-  readonly target: JsonSchema;
-  /** Makes it a component, unless it is one already. */
-  readonly name: string | undefined;
+export type Converters = Readonly<Record<Side, Converter>>;
+
+export function converters(): Converters {
+  return { input: new Converter("input"), output: new Converter("output") };
 }
 
-/** A copy in which each reference to a definition, in a `$ref` or a discriminator's mapping, is replaced. */
-function relink<T>(json: T, replace: (ref: string) => string | undefined, isMapping = false): T {
-  if (Array.isArray(json)) return json.map((item) => relink(item, replace)) as T;
-  if (!isObject(json)) return json;
-  const entries = Object.entries(json).map(([key, value]) => {
-    if (typeof value === "string") return [key, ((key === "$ref" || isMapping) && replace(value)) || value];
-    return [key, relink(value, replace, key === "mapping" && "propertyName" in json)];
-  });
-  return Object.fromEntries(entries);
+function textOf(json: unknown, refTo: (definition: Definition) => unknown): string {
+  return JSON.stringify(json, (key, value) => (value instanceof Definition ? refTo(value) : bigintAsText(key, value)));
+}
+
+function unwritable(reason: string, cause?: unknown): DefinitionError {
+  const found = `A schema cannot be written as JSON Schema: ${reason}.`;
+  const fix = "Use zod 4's own types, and give each schema its own .meta({ id }), with data that JSON can hold.";
+  return definitionError({ code: "unsupported_schema", where: "openapi", found, fix }, cause);
+}
+
+function orRefused<T>(write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    throw unwritable((error as Error).message, error);
+  }
 }
 
 /**
  * openapi-typescript writes a type that does not compile for a definition that is a list of itself. Under another keyword,
  * validators read it the same, and generators leave the items untyped.
  */
-function withoutOwnItems({ items, anyOf, oneOf, ...rest }: JsonSchema, ref: string): JsonSchema {
+function withoutOwnItems({ items, anyOf, oneOf, ...rest }: JsonSchema, ref: Definition): JsonSchema {
   const each = (members: unknown): unknown =>
     Array.isArray(members) ? members.map((one) => withoutOwnItems(one, ref)) : undefined;
   const leadsBack = (json: unknown): boolean =>
@@ -36,67 +45,85 @@ function withoutOwnItems({ items, anyOf, oneOf, ...rest }: JsonSchema, ref: stri
   return { ...rest, [leadsBack(items) ? "unevaluatedItems" : "items"]: items, anyOf: each(anyOf), oneOf: each(oneOf) };
 }
 
-/** The definitions that differ between the sides, directly or through one that they refer to. */
-function differing(input: Bag<JsonSchema>, output: Bag<JsonSchema>): Set<string> {
-  const both = Object.keys(input).filter((id) => Object.hasOwn(output, id));
-  const refs = new Set(both.filter((id) => JSON.stringify(input[id]) !== JSON.stringify(output[id])).map(refTo));
-  for (const ref of refs) {
-    for (const id of both) if (JSON.stringify(input[id]).includes(JSON.stringify(ref))) refs.add(refTo(id));
-  }
-  return refs;
+/** One schema with an id, or one without that needs a component, as each side that uses it has it. */
+interface Component extends Partial<Record<Side, Definition>> {
+  readonly name: string;
+  readonly texts: Partial<Record<Side, string>>;
+  /** The components whose input refers to this one. */
+  readonly holders: Component[];
 }
 
-/** Gathers the schemas that a document uses, and converts them all at the end. */
+/** The components that a part of a document leads to. */
+function componentsIn(part: unknown, wanted: ReadonlyMap<Definition, string>): Component[] {
+  const components = new Map<unknown, Component>();
+  const reached = new Map<Definition, Component>();
+  let unnamed = 0;
+  const reach = (definition: Definition): Component => {
+    const key = wanted.has(definition) ? definition : (definition.id ?? definition.node);
+    const name = (): string => componentName(wanted.get(definition) ?? definition.id ?? `Recursive${unnamed++}`);
+    const component = components.get(key) ?? { name: name(), texts: {}, holders: [] };
+    components.set(key, component);
+    reached.set(definition, component);
+    return component;
+  };
+  orRefused(() => textOf(part, (definition) => reach(definition).name));
+  for (const [definition, component] of reached) {
+    const { side, id, json } = definition;
+    if (component[side]) throw unwritable(`two schemas have the id "${id}"`);
+    component[side] = definition;
+    component.texts[side] = orRefused(() =>
+      textOf(json, (held) => {
+        if (side === "input") reach(held).holders.push(component);
+        return reach(held).name;
+      }),
+    );
+  }
+  return [...components.values()];
+}
+
+/** Converts the schemas of one document, and names its components. */
 export class Schemas {
-  readonly #uses: Record<Side, Use[]> = { input: [], output: [] };
+  readonly #converters: Converters;
+  readonly #wanted = new Map<Definition, string>();
+  readonly #names = new Map<Definition, string>();
 
-  /** An object that `finish` fills with the schema. */
+  constructor(converters: Converters) {
+    this.#converters = converters;
+  }
+
+  /** A `name` makes it a component, unless it is one already. */
   use(schema: Schema, side: Side, name?: string): JsonSchema {
-    const target = {};
-    this.#uses[side].push({ schema, target, name });
-    return target;
+    const json = orRefused(() => this.#converters[side].convert(schema));
+    if (name === undefined || "$ref" in json) return json;
+    const $ref = Object.assign(new Definition(nodeOf(schema), side, undefined), { json });
+    this.#wanted.set($ref, name);
+    return { $ref };
   }
 
-  /** Gives the components. A named schema is one component, or two where its input differs: `User` and `UserInput`. */
-  finish(): Bag<JsonSchema> {
-    const converted = { input: this.#convert("input"), output: this.#convert("output") };
-    const split = differing(converted.input.defs, converted.output.defs);
-    const components: Bag<JsonSchema> = {};
+  /** A schema is one component, or two where its input differs, directly or through one it holds: `User` and `UserInput`. */
+  componentsOf(document: Bag): Bag<JsonSchema> {
+    const components = componentsIn(document, this.#wanted);
+    const isShared = ({ input, output }: Component): boolean => input !== undefined && output !== undefined;
+    const split = new Set(components.filter((one) => isShared(one) && one.texts.input !== one.texts.output));
+    for (const { holders } of split) for (const holder of holders.filter(isShared)) split.add(holder);
+
     const taken = new Set<string>();
-    const names = { input: new Map<string, string>(), output: new Map<string, string>() };
-    for (const side of ["output", "input"] as const) {
-      for (const id of Object.keys(converted[side].defs)) {
-        const ref = refTo(id);
-        const own =
-          componentName(id.replace(/^__schema/, "Recursive")) + (side === "input" && split.has(ref) ? "Input" : "");
-        names[side].set(ref, (!split.has(ref) && names.output.get(ref)) || claim(taken, own));
-      }
-    }
-    for (const side of ["output", "input"] as const) {
-      const link = (json: JsonSchema): JsonSchema =>
-        relink(json, (ref) => (names[side].has(ref) ? COMPONENTS + names[side].get(ref) : undefined));
-      for (const [id, json] of Object.entries(converted[side].defs))
-        components[names[side].get(refTo(id)) ?? id] = link(withoutOwnItems(json, refTo(id)));
-      for (const [index, { target, name }] of this.#uses[side].entries()) {
-        const json = link(converted[side].schemas[index] ?? {});
-        const own = name === undefined || "$ref" in json ? undefined : claim(taken, componentName(name));
-        if (own) components[own] = json;
-        Object.assign(target, own ? { $ref: COMPONENTS + own } : json);
-      }
-    }
-    return Object.fromEntries(Object.entries(components).sort(([a], [b]) => (a < b ? -1 : 1)));
+    const entries: [string, JsonSchema][] = [];
+    const add = (wanted: string, first?: Definition, second?: Definition): void => {
+      const name = claim(taken, wanted);
+      for (const definition of [first, second]) if (definition) this.#names.set(definition, name);
+      if (first) entries.push([name, withoutOwnItems(first.json, first)]);
+    };
+    // Users' ids come before the names that are made up.
+    const hasId = ({ input, output = input }: Component): number => Number(output?.id !== undefined);
+    for (const one of components.sort((a, b) => hasId(b) - hasId(a)))
+      add(one.name, one.output ?? one.input, split.has(one) ? undefined : one.input);
+    for (const { name, input } of split) add(`${name}Input`, input);
+    return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
-  #convert(side: Side): ReturnType<typeof toJsonSchemas> {
-    try {
-      return toJsonSchemas(
-        this.#uses[side].map(({ schema }) => schema),
-        side,
-      );
-    } catch (error) {
-      const found = `A schema cannot be written as JSON Schema: ${(error as Error).message}`;
-      const fix = "Give each schema its own .meta({ id }), and defaults that JSON can hold.";
-      throw definitionError({ code: "unsupported_schema", where: "openapi", found, fix }, error);
-    }
+  /** As JSON data, once `componentsOf` has given the names. No object is shared between two places. */
+  plain<T>(document: Bag): T {
+    return JSON.parse(textOf(document, (definition) => COMPONENTS + this.#names.get(definition)));
   }
 }

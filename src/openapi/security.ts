@@ -27,7 +27,8 @@ export class Security {
     return [...new Map(requirements.map((one) => [JSON.stringify(one), one])).values()];
   }
 
-  #after(ways: Way[], { security, name, optional, alternatives, scopes }: AnyGuard): Way[] {
+  #after(ways: Way[], { security, name, optional, alternatives, all, scopes }: AnyGuard): Way[] {
+    if (all) return all.reduce((before, one) => (one.disabled ? before : this.#after(before, one)), ways);
     if (alternatives?.length) return alternatives.flatMap((one) => this.#after(ways, one));
     if (scopes?.length) {
       // A caller without a credential has no scopes.

@@ -173,6 +173,9 @@ describe("components", () => {
     const response = z.codec(z.int(), z.date(), { decode: (n) => new Date(n), encode: Number });
     expect(openapi(get("/", { response })).paths["/"].get.responses[200].content["application/json"].schema).toEqual({
       type: "integer",
+      format: "int64",
+      minimum: Number.MIN_SAFE_INTEGER,
+      maximum: Number.MAX_SAFE_INTEGER,
     });
   });
 
@@ -239,7 +242,7 @@ test("the document is the same every time, even with defaults that are not", () 
     id: z.string().default(randomUUID),
     at: z.date().default(() => new Date()),
     ms: z.int().default(Date.now),
-    big: z.bigint().default(1n),
+    big: z.bigint().default(() => 1n),
     list: z.array(z.int()).readonly(),
   });
   const tree = { routes: [shop, echo(body)] };

@@ -4,10 +4,10 @@ import addFormats from "ajv-formats";
 import { expect } from "vitest";
 
 /** Checks a document against OpenAPI's own schema, and follows every reference. */
-export async function expectValidDocument(document) {
+export async function expectValidDocument(document, version = "3.1") {
   const validator = new Validator();
   expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
-  expect(validator.version).toBe("3.1");
+  expect(validator.version).toBe(version);
   validator.resolveRefs();
 }
 

@@ -1,0 +1,14 @@
+// ORACLE="COUNT SEED" makes it a longer run.
+import { expect, test } from "vitest";
+import { consult } from "./oracle.js";
+
+const [count, seed = 1] = (process.env.ORACLE ?? "300").split(" ").map(Number);
+
+test("the document allows what routes take and answer, and refuses what they refuse where it can", {
+  timeout: count * 1000,
+}, async () => {
+  const { tally, findings } = await consult(count, seed);
+  if (process.env.ORACLE) console.log(tally);
+  expect(findings.join("\n\n")).toBe("");
+  for (const kind of ["taken", "refused", "answers", "inText"]) expect(tally[kind], kind).toBeGreaterThan(count);
+});
