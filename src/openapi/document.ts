@@ -2,7 +2,7 @@ import type { ContractTree } from "../define/contract.js";
 import type { CompileOptions } from "../define/options.js";
 import type { OpenApiFields } from "../define/response.js";
 import type { Tree } from "../define/router.js";
-import { type DefinitionProblem, logWarning, warningText } from "../table/problems.js";
+import { type DefinitionProblem, logWarning, reporter, warningText } from "../table/problems.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import { flag, listOf, object, type Rules, rule } from "../table/rules.js";
 import { describeTable } from "../table/table.js";
@@ -125,6 +125,11 @@ export function documentOf(
   const listed = document.components.schemas as Bag<Bag>;
   for (const [name, json] of Object.entries(own)) {
     if (listed[name]?.$ref === COMPONENTS + name) listed[name] = schemas.plain(json);
+  }
+  if (converted.input.hasUnread || converted.output.hasUnread) {
+    const found =
+      "A schema comes from zod 3, or from a zod/mini before 4.1.13, so the document lacks some or all of it.";
+    reporter(warnings, "openapi")("unsupported_zod", found, "Make every schema with the zod that routeform uses.");
   }
   return document;
 }

@@ -1,5 +1,6 @@
 // Every status that an operation can answer with.
 import { isDeepStrictEqual } from "node:util";
+import express from "express";
 import { z } from "zod";
 import { type Format, problemDetails, statusIn } from "../errors/format.js";
 import { titleOf } from "../errors/http-error.js";
@@ -81,6 +82,12 @@ function eventOf(name: string, contentSchema: JsonSchema): JsonSchema {
   return { type: "object", properties, required: ["event", "data"] };
 }
 
+/** Without a charset. A reply may also name its type by an extension, which Express looks up. */
+function mediaTypeOf(type: string): string {
+  const full: unknown = express.response.type.call({ set: (_name: string, value: string) => value }, type);
+  return String(full).replace(/\s*;\s*charset=[^;]*/i, "");
+}
+
 const CONTENT_TYPE = /^content-type$/i;
 
 export class Responses {
@@ -140,7 +147,7 @@ export class Responses {
     const fallback = schema && this.#schemas.use(schema, "output").default;
     const named = schema ? [...literalsOf(schema), fallback].filter((one) => typeof one === "string") : [];
     const types = named.length > 0 && (field?.required || fallback) ? named : [usual, ...named];
-    return Object.fromEntries(types.map((type) => [type.replace(/\s*;\s*charset=[^;]*/i, ""), body]));
+    return Object.fromEntries(types.map((type) => [mediaTypeOf(type), body]));
   }
 
   /** Only the compiler knows what the handler returns, so the document claims no more than it can. */

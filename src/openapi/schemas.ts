@@ -25,7 +25,7 @@ function unwritable(reason: string, cause?: unknown): DefinitionError {
   return definitionError({ code: "unsupported_schema", where: "openapi", found, fix }, cause);
 }
 
-function orRefused<T>(write: () => T): T {
+export function orRefused<T>(write: () => T): T {
   try {
     return write();
   } catch (error) {
@@ -98,6 +98,12 @@ export class Schemas {
     const $ref = Object.assign(new Definition(nodeOf(schema), side, undefined), { json });
     this.#wanted.set($ref, name);
     return { $ref };
+  }
+
+  /** Stands for a schema of another library, or of zod 3. */
+  unread(): JsonSchema {
+    this.#converters.input.hasUnread = true;
+    return {};
   }
 
   /** A schema is one component, or two where its input differs, directly or through one it holds: `User` and `UserInput`. */

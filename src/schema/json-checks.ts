@@ -79,15 +79,17 @@ function outlasts({ tx }: Bag, [keyword, value]: Rule, side: Side, { format }: B
 const WORDS: Bag<string> = {
   minimum: "at least", exclusiveMinimum: "above", maximum: "at most", exclusiveMaximum: "below", multipleOf: "a multiple of",
   minLength: "of length at least", maxLength: "of length at most", minItems: "of length at least", maxItems: "of length at most",
-  format: "in the format", contentEncoding: "encoded as", pattern: "matched by",
+  format: "in the format",
 };
 
 function inWords(start: string, rules: readonly Rule[], isDate: boolean): string {
   const shown = (value: unknown): unknown => (isDate ? new Date(value as number).toISOString() : value);
-  const named = rules.some(([keyword]) => keyword === "format");
-  const parts = rules
-    .filter(([keyword]) => !named || keyword !== "pattern" || rules.length > 2)
-    .map(([keyword, value]) => `${WORDS[keyword]} ${keyword === "pattern" ? `\`${value}\`` : shown(value)}`);
+  const isSaid = (at: number): boolean =>
+    rules[at - 1]?.[0] === "format" && !/_with$|includes/.test(`${rules[at - 1]}`);
+  const parts = rules.flatMap(([keyword, value], at) => {
+    if (keyword === "pattern") return isSaid(at) ? [] : `matched by \`${value}\``;
+    return keyword in WORDS ? `${WORDS[keyword]} ${shown(value)}` : [];
+  });
   return parts.length > 0 ? `${start} ${parts.join(", ")}.` : "";
 }
 

@@ -44,6 +44,11 @@ function metaOf(node: Node): core.GlobalMeta {
   return core.globalRegistry.get(node) ?? (node as { meta?: () => core.GlobalMeta }).meta?.() ?? {};
 }
 
+function hidesMeta(node: Node): boolean {
+  const { minor, patch } = node._zod.version;
+  return minor * 100 + patch < 113 && !("meta" in node);
+}
+
 function rewrites(node: Node): boolean {
   return coerces(node) || checksOf(node).some(({ check }) => check === "overwrite");
 }
@@ -145,15 +150,19 @@ function allOf(left: JsonSchema, right: JsonSchema): JsonSchema {
 /** Converts the schemas of one side. Each part is written once, however many schemas or documents hold it. */
 export class Converter {
   readonly #written = new Map<Node, { json: JsonSchema; size: number }>();
+  readonly #roots = new Map<Schema, JsonSchema>();
   readonly #definitions = new Map<Node, Definition>();
   readonly #waiting: Definition[] = [];
   readonly #open = new Set<Node>();
   #size = 0;
+  /** Whether it has met a schema whose id and descriptions are out of reach. */
+  hasUnread = false;
 
   constructor(readonly side: Side) {}
 
   convert(schema: Schema): JsonSchema {
-    const json = this.#at(nodeOf(schema));
+    const json = this.#roots.get(schema) ?? this.#at(nodeOf(schema));
+    this.#roots.set(schema, json);
     // Definitions are written in turn rather than within each other, so a long chain of them needs no stack.
     for (const definition of this.#waiting) definition.json = this.#write(definition.node);
     this.#waiting.length = 0;
@@ -185,6 +194,7 @@ export class Converter {
   #write(node: Node, sharesKeys = false): JsonSchema {
     // The route reads each field of a request and sends each field of a response, whatever it is marked as.
     const { id: _, [this.side === "input" ? "readOnly" : "writeOnly"]: _untrue, ...meta } = metaOf(node);
+    this.hasUnread ||= hidesMeta(node);
     const own = node._zod.toJSONSchema?.() as JsonSchema | undefined;
     const origin = own || sharesKeys ? undefined : namedOrigin(node);
     if (!origin) return annotated(own ?? withChecks(this.#bare(node, sharesKeys), node, this.side), meta);
@@ -304,8 +314,8 @@ export class Converter {
   #pipe(node: Node, def: core.$ZodPipeDef, sharesKeys: boolean): JsonSchema {
     const half = (own: Node, other: Node): JsonSchema => {
       const json = this.#at(own, sharesKeys);
-      const { title, description, deprecated } = metaOf(other);
-      return { title, description, deprecated, ...json };
+      const { title, description } = metaOf(other);
+      return { ...json, title: json.title ?? title, description: json.description ?? description };
     };
     const isCodec = typeOf(node) === "codec" || (this.side === "output" && typesIn(node).has("codec"));
     const isSameValue = !isCodec && isLeaf(def.in) && !rewrites(def.in) && !changesType(node);

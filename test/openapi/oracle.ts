@@ -29,7 +29,7 @@ function isBeyondJsonSchema(node) {
     // The range of these is given in words.
     (["date", "bigint"].includes(type) && (checks?.length || "format" in node._zod.def)) ||
     // Both members of an `xor` may read another spelling, and the sides of an intersection may read one differently.
-    (coerce && "has other spellings") ||
+    coerce ||
     (inclusive === false && !discriminator && nodesOf(node).some(hasOtherSpellings))
   );
 }
@@ -194,7 +194,9 @@ export async function consult(count: number, firstSeed: number) {
           return found(`allowed in ${place}, but refused`, value, at(["paths", textPath, "post", ...within]));
       }
 
-      if (!document.paths["/out"]) continue;
+      // zod itself puts the rest of a tuple in the wrong places if it has to wait for it.
+      const isMisplaced = generated.has.has("async") && nodes.some(({ _zod }) => _zod.def.rest);
+      if (!document.paths["/out"] || isMisplaced) continue;
       const parsed = await generated.json.safeParseAsync(sample).catch(() => undefined);
       data = { v: parsed?.success && r.chance(70) ? parsed.data : sample };
       if (data.v === undefined && r.chance(50)) data = {};
