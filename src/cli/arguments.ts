@@ -1,8 +1,9 @@
+import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 
-export const HELP = `Usage: routeform <command> FILE [options]
+export const HELP = `Usage: routeform <command> [FILE] [options]
 
-Loads the tree of routes or contracts that a JavaScript or TypeScript file exports.
+Loads the tree of routes or contracts that a JavaScript or TypeScript file exports. FILE defaults to src/api.ts.
 
 Commands:
   routes FILE     Print the route table
@@ -10,8 +11,8 @@ Commands:
   openapi FILE    Print the OpenAPI 3.1 document
 
 Options:
-  --export NAME   The export that holds the tree (default: the default export)
-  --options NAME  The export that holds the options of compile() or openapi()
+  --export NAME   The export that holds the tree (default: the default export, or the one that holds all others)
+  --options NAME  The export that holds the options of compile() or openapi(), such as requireAuth
   --out F         openapi: write the document to the file F
   --check         openapi: write nothing, and fail if F is out of date
   -h, --help      Print this text
@@ -21,6 +22,8 @@ Exit codes: 0 done, 1 problems found or F out of date, 2 wrong usage or FILE can
 
 /** A mistake in how the command was called, as opposed to one in the routes. */
 export class UsageError extends Error {}
+
+const USUAL_FILES = ["src/api.ts", "src/api.js"];
 
 const COMMANDS = ["routes", "check", "openapi"] as const;
 
@@ -56,11 +59,12 @@ function split(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OP
 export function parseInvocation(args: string[]): Invocation | "help" {
   const { values, positionals } = split(args);
   if (values.help) return "help";
-  const [name, file, extra] = positionals;
+  const [name, file = USUAL_FILES.find(existsSync), extra] = positionals;
   const command = COMMANDS.find((known) => known === name);
   if (!command)
     throw wrong(`${name ? `"${name}" is not a command` : "No command was given"}. Use ${COMMANDS.join(", ")}.`);
-  if (file === undefined) throw wrong(`"${command}" needs the file that exports the routes.`);
+  if (file === undefined)
+    throw wrong(`"${command}" needs the file that exports the routes, since there is no src/api.ts.`);
   if (extra !== undefined) throw wrong(`"${extra}" is one argument too many.`);
   if (command !== "openapi" && (values.out !== undefined || values.check))
     throw wrong('--out and --check go with "openapi".');

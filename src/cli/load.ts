@@ -38,9 +38,21 @@ function isDescribable(value: unknown): value is Tree | ContractTree {
   return isTree(value) || isContract(value);
 }
 
+/** The default export or, if that is no tree, the only one that lies within no other. */
+function usualExport(module: Bag): string {
+  if (isDescribable(module.default)) return "default";
+  const childrenOf = (tree: unknown): unknown[] =>
+    isTree(tree) && "routes" in tree ? Object.values(tree.routes ?? {}) : [];
+  const within = new Set(Object.values(module).flatMap(childrenOf));
+  for (const tree of within) for (const child of childrenOf(tree)) within.add(child);
+  const [name, other] = Object.keys(module).filter((key) => isDescribable(module[key]) && !within.has(module[key]));
+  return name !== undefined && other === undefined ? name : "default";
+}
+
 export async function load(invocation: Invocation): Promise<{ tree: Tree | ContractTree; options: OpenApiOptions }> {
-  const { file, export: name = "default", options: optionsName } = invocation;
+  const { file, options: optionsName } = invocation;
   const module = await loadFile(file);
+  const name = invocation.export ?? usualExport(module);
   const tree = module[name];
   if (!isDescribable(tree)) {
     const others = Object.keys(module).filter((key) => isDescribable(module[key]));
