@@ -51,7 +51,12 @@ function count(number: number, noun: string): string {
 
 async function perform(invocation: Invocation): Promise<Ending> {
   const { tree, options } = await load(invocation);
-  const { rows, warnings } = describeTable(tree, options, ANY_OPTIONS);
+  const { rows, warnings } = describeTable(
+    tree,
+    options,
+    ANY_OPTIONS,
+    invocation.command === "check" ? "check" : "describe",
+  );
   const warned = (all: readonly DefinitionProblem[]): string =>
     all.map((one) => `Warning:\n${formatProblem(one)}\n\n`).join("");
   const ofDocument: DefinitionProblem[] = [];

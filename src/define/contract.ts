@@ -113,6 +113,8 @@ interface ContractRouterFields<Prefix, Routes, Kind> extends Settings {
   readonly routes: Routes;
   /** Kinds that any route within may answer with: those of the server's guards, above all. */
   readonly errors?: readonly Kind[];
+  /** Tells `requireAuth` that the routes within are meant for strangers. */
+  readonly public?: boolean;
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;

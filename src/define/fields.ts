@@ -7,6 +7,8 @@ import type { Meta, Settings } from "./settings.js";
 
 /** The fields of a route or a contract that no type depends on. */
 export interface RouteOptions extends Settings {
+  /** Tells `requireAuth` that the route is meant for strangers. Its guards still run. `false` undoes a router's `true`. */
+  readonly public?: boolean;
   readonly summary?: string;
   readonly description?: string;
   /** Added to its routers' tags. */

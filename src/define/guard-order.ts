@@ -1,4 +1,5 @@
 // Follows `ctx` through a list of guards, in types.
+import type { Flatten } from "../util/types.js";
 import type { AnyGuard, Guard } from "./guard.js";
 import type { NeedsOf } from "./inferred.js";
 
@@ -7,8 +8,31 @@ export type AddsOf<G> = G extends Guard<never, infer Adds, unknown> ? Adds : unk
 /** A list of guards. Naming `Ctx` lets a guard that is written in place infer its `ctx`. */
 export type Guards<Ctx = unknown> = readonly (Guard<Ctx, unknown, unknown> | AnyGuard)[];
 
+/** `ctx` with a guard's additions. A key that the guard may leave out keeps the type that it had. */
+export type Extended<Ctx, Adds> = [keyof Adds & keyof Ctx] extends [never] ? Ctx & Adds : Replaced<Ctx, Adds>;
+
+type Replaced<Ctx, Adds> = Ctx extends unknown
+  ? Adds extends unknown
+    ? Flatten<
+        { [K in keyof Ctx as K extends Sure<Adds> ? never : K]: Ctx[K] } & {
+          [K in keyof Adds as K extends Exclude<keyof Ctx, Sure<Adds>> ? never : K]: Adds[K];
+        }
+      >
+    : never
+  : never;
+
+/** The keys that are not optional. */
+type Sure<T> = { [K in keyof T]-?: object extends Pick<T, K> ? never : K }[keyof T];
+
+/** The keys that `Adds` would replace with a value that does not fit. */
+type Misfit<Ctx, Adds> = Adds extends unknown
+  ? { [K in keyof Adds & keyof Ctx]: Required<Adds>[K] extends Ctx[K] ? never : K }[keyof Adds & keyof Ctx]
+  : never;
+
 /** `ctx` after the guards. A list that is not a tuple may be empty, so it adds nothing. */
-export type After<Ctx, G> = G extends readonly [infer First, ...infer Rest] ? After<Ctx & AddsOf<First>, Rest> : Ctx;
+export type After<Ctx, G> = G extends readonly [infer First, ...infer Rest]
+  ? After<Extended<Ctx, AddsOf<First>>, Rest>
+  : Ctx;
 
 /** The keys of `Needs` that `Ctx` lacks, or has with another type. */
 export type Unmet<Ctx, Needs> = {
@@ -23,13 +47,13 @@ export type Unmet<Ctx, Needs> = {
 
 /** A sentence if a guard that needs `Needs` and adds `Adds` cannot follow `Ctx`, else `Otherwise`. */
 export type Placed<Ctx, Needs, Adds, Otherwise> = [Ctx] extends [Needs]
-  ? [keyof Adds & keyof Ctx] extends [never]
+  ? [Misfit<Ctx, Adds>] extends [never]
     ? Otherwise
-    : `This guard adds '${keyof Adds & keyof Ctx & string}', which ctx already has`
+    : `This guard adds '${Misfit<Ctx, Adds> & string}', which ctx already has with another type: a replacement has to fit it`
   : `This guard needs '${Unmet<Ctx, Needs> & string}' in ctx: put the guard that adds it first`;
 
 type Checked<Ctx, G> = G extends readonly [infer First, ...infer Rest]
-  ? readonly [Placed<Ctx, NeedsOf<First>, AddsOf<First>, First>, ...Checked<Ctx & AddsOf<First>, Rest>]
+  ? readonly [Placed<Ctx, NeedsOf<First>, AddsOf<First>, First>, ...Checked<Extended<Ctx, AddsOf<First>>, Rest>]
   : G extends readonly []
     ? G
     : G extends readonly (infer Each)[]
@@ -39,12 +63,22 @@ type Checked<Ctx, G> = G extends readonly [infer First, ...infer Rest]
 /** The list itself or, where a guard is out of place, the list with a sentence in that guard's stead. */
 export type InOrder<Ctx, G> = [G, Checked<Ctx, G>] extends [Checked<Ctx, G>, unknown] ? G : NoInfer<Checked<Ctx, G>>;
 
-/** What is left of `Needs` once `Adds` is in `ctx`. */
-export type Without<Needs, Adds> = [keyof Needs & keyof Adds] extends [never]
+/**
+ * What is left of `Needs` once `Adds` is in `ctx`. No context can make up for an addition that does not fit, so a
+ * sentence is needed in its place. That does not hold for the keys that `Adds` has only because they were `Given`.
+ */
+export type Without<Needs, Adds, Given = unknown> = [keyof Needs & keyof Adds] extends [never]
   ? Needs
   : {
-      [K in keyof Needs as K extends keyof Adds ? (K extends Unmet<Adds, Needs> ? K : never) : K]: Needs[K];
+      [K in keyof Needs as K extends keyof Adds ? (K extends Unmet<Adds, Needs> ? K : never) : K]: K extends Exclude<
+        Misfit<Needs, Adds>,
+        Untouched<Given, Adds>
+      >
+        ? `A guard adds '${K & string}' with a type that does not fit what comes after it`
+        : Needs[K];
     };
+
+type Untouched<Given, Ctx> = Exclude<keyof Given, Misfit<Ctx, Given>>;
 
 /** What `ctx` must hold before the guards, for them and for what comes after them. */
 export type Before<G, Needs> = G extends readonly [infer First, ...infer Rest]
@@ -56,4 +90,9 @@ export type Before<G, Needs> = G extends readonly [infer First, ...infer Rest]
       : Needs;
 
 /** Checks a router's guards against each other. What none of them adds is left for `compile` to demand. */
-export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, keyof After<unknown, G>>, G>;
+export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, Introduced<G>>, G>;
+
+/** The keys that a guard adds without needing them. One that it also needs, it only replaces. */
+type Introduced<G> = G extends readonly [infer First, ...infer Rest]
+  ? Exclude<keyof AddsOf<First> | Introduced<Rest>, Extract<keyof AddsOf<First>, keyof NeedsOf<First>>>
+  : never;

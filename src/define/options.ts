@@ -4,8 +4,9 @@ import type { AnyErrorKind } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
 import type { Logger } from "../report/logger.js";
 import type { AnyGuard } from "./guard.js";
-import type { Before, InOrderAmongThemselves } from "./guard-order.js";
+import type { Before, InOrderAmongThemselves, Unmet } from "./guard-order.js";
 import type { Layer } from "./layer.js";
+import type { OneOf } from "./mismatch.js";
 import type { TreeNeeds } from "./router.js";
 
 /** The request that a fault happened in. */
@@ -48,6 +49,11 @@ export interface CompileOptions<G = readonly AnyGuard[]> extends Layer, ReportOp
   readonly guards?: G;
   /** Kinds that any route may answer with, from middleware, say. */
   readonly errors?: readonly AnyErrorKind[];
+  /**
+   * Refuses to start if a stranger can reach a route that lacks `public: true`. Each other route has to lie behind a
+   * guard with `security` that is not `optional`, or behind an `anyOf` whose every alternative has one.
+   */
+  readonly requireAuth?: boolean;
   /** Hands failures to `next(error)`, for apps that keep their own error middleware. */
   readonly forwardErrors?: boolean;
   /** Makes `/Users` differ from `/users`. */
@@ -73,3 +79,9 @@ export type OptionsFor<T, G, More = unknown> = Demanding<
   Before<G, TreeNeeds<T>>,
   Omit<CompileOptions<InOrderAmongThemselves<G>>, "context"> & More
 >;
+
+/** A tree that is given without options: itself or, if it needs a context, a sentence that says so. */
+export type Standalone<T> =
+  object extends TreeNeeds<T>
+    ? T
+    : `These routes need '${OneOf<Unmet<object, TreeNeeds<T>>> & string}' in ctx: give { context } as the second argument, or put the guard that adds it in front`;

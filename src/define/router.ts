@@ -6,6 +6,7 @@ import type { AnyGuard } from "./guard.js";
 import type { Before, Guards, InOrder, InOrderAmongThemselves, Without } from "./guard-order.js";
 import type { ChildOf, DeclaredBy, NeedsOf } from "./inferred.js";
 import type { Layer } from "./layer.js";
+import { defined } from "./origin.js";
 import type { OpenApiFields } from "./response.js";
 import type { AnyRoute } from "./route.js";
 
@@ -25,6 +26,8 @@ interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
   readonly errors?: readonly Kind[];
   /** `mapError` rules, tried after those of the routes within. */
   readonly catch?: readonly Mapper[];
+  /** Tells `requireAuth` that the routes within are meant for strangers. Their guards still run. */
+  readonly public?: boolean;
   readonly tags?: readonly string[];
   /** Leaves every route within out of OpenAPI. */
   readonly hidden?: boolean;
@@ -80,7 +83,7 @@ export type DefineRouter<Deps, Ctx, Declared> = <
 >;
 
 /** What `compile` has to give for a scope, and for what `Needs` more than that scope's `Ctx`. */
-export type NeedsBehind<Deps, Ctx, Needs> = [Ctx] extends [Needs] ? Deps : Deps & Without<Needs, Ctx>;
+export type NeedsBehind<Deps, Ctx, Needs> = [Ctx] extends [Needs] ? Deps : Deps & Without<Needs, Ctx, Deps>;
 
 /**
  * Groups routes and routers under a prefix, with guards, middleware and settings for them all.
@@ -101,5 +104,5 @@ export function router<
   DeclaredBy<G[number]> | ErrorOf<Kind> | MappedBy<Mapper>
 >;
 export function router(definition: { readonly prefix?: string }): unknown {
-  return { ...definition, prefix: definition.prefix ?? "" };
+  return defined({ ...(definition as AnyRouter), prefix: definition.prefix ?? "" });
 }

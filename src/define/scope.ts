@@ -2,10 +2,11 @@ import type { Parsed, Schema, Sent } from "../schema/types.js";
 import type { InferOnly } from "../util/types.js";
 import type { ContractTree } from "./contract.js";
 import type { AnyGuard, DefineGuard, DefineProvider, Guard } from "./guard.js";
-import type { AddsOf, Placed } from "./guard-order.js";
+import type { AddsOf, Extended, Placed } from "./guard-order.js";
 import { implement, type Scoped } from "./implement.js";
 import type { Implement } from "./implementation.js";
 import type { DeclaredBy, NeedsOf } from "./inferred.js";
+import { behind, defined } from "./origin.js";
 import type { PathParams, WithoutEndSlash } from "./path.js";
 import { type AnyPlace, type CheckParams, type ParamsAt, type Place, pathAt, type Root } from "./place.js";
 import type { AnyRoute, DefineRoute, ScopeTypes } from "./route.js";
@@ -16,11 +17,11 @@ import type { AnyRouter, DefineRouter } from "./router.js";
  * `Declared` holds those guards' errors, and `At` the prefix that the routes lie under.
  */
 export interface Scope<Deps, Ctx, Declared, At extends AnyPlace = Root> {
-  /** A new scope, whose routes run this guard or provider wherever they are mounted. */
+  /** A new scope, whose routes run this guard or provider wherever they are mounted. This one stays as it is. */
   readonly use: <G extends AnyGuard>(
     // While `G` is still unknown, the first branch lets a guard that is written in place infer its `ctx`.
     guard: [G] extends [never] ? Guard<Ctx> : Placed<Ctx, NeedsOf<G>, AddsOf<G>, G>,
-  ) => Scope<Deps, Ctx & AddsOf<G>, Declared | DeclaredBy<G>, At>;
+  ) => Scope<Deps, Extended<Ctx, AddsOf<G>>, Declared | DeclaredBy<G>, At>;
   /**
    * A new scope, whose routes lie under a prefix. Its handlers, guards and providers get the prefix's parameters.
    * @example const org = authed.at("/orgs/:orgId", z.object({ orgId: z.int() }));
@@ -57,8 +58,7 @@ export interface Scope<Deps, Ctx, Declared, At extends AnyPlace = Root> {
 
 function scopeOf(scoped: Scoped): unknown {
   const { guards, at } = scoped;
-  const guarded = <T extends AnyRoute | AnyRouter>(tree: T): T =>
-    guards.length > 0 ? { ...tree, scope: [...guards, ...(tree.scope ?? [])] } : tree;
+  const guarded = <T extends AnyRoute | AnyRouter>(tree: T): T => defined(behind(guards, tree));
   const placed = (guard: AnyGuard): AnyGuard => (at.length > 0 ? { ...guard, at } : guard);
   return {
     use: (guard: AnyGuard) => scopeOf({ guards: [...guards, guard], at }),

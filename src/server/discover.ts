@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 // Renamed, because the banner that bundles for Node usually get declares `fileURLToPath` itself.
 import { fileURLToPath as pathOfUrl } from "node:url";
 import { isContract } from "../define/contract.js";
+import { definitionOf } from "../define/origin.js";
 import type { Children, Router, Tree } from "../define/router.js";
 import { definitionError } from "../table/problems.js";
 import { isError } from "../util/copies.js";
@@ -49,10 +50,15 @@ export function isTree(value: unknown): value is Tree {
 
 /** Whether two are one route or router, or copies of it that a spread has made. */
 function isSame(a: Tree, b: Tree): boolean {
-  if ("routes" in a || "routes" in b) return "routes" in a && "routes" in b && a.routes === b.routes;
+  if ("routes" in a || "routes" in b) {
+    // `implement` copies a router's `routes` too, to give each its guards.
+    const isCopy = a.implements !== undefined && definitionOf(a) === definitionOf(b);
+    return isCopy || ("routes" in a && "routes" in b && a.routes === b.routes);
+  }
   // In a tree of contracts, a route loses the prefix that its own scope gave it.
   const isMoved = a.implements !== undefined && a.implements === b.implements && a.at === b.at;
-  return a.handler === b.handler && a.method === b.method && (a.path === b.path || isMoved);
+  const isCopy = a.handler === b.handler || definitionOf(a) === definitionOf(b);
+  return isCopy && a.method === b.method && (a.path === b.path || isMoved);
 }
 
 function addDescendants(tree: Tree, found: Set<Tree>): void {

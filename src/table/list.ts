@@ -22,5 +22,5 @@ export function listed({ method, path, guards, errors }: ResolvedRoute): ListedR
 
 /** The flat table of a tree's routes, in the order of declaration. Throws a `DefinitionError` as `compile` would. */
 export function listRoutes(tree: Tree | ContractTree, options?: CompileOptions): ListedRoute[] {
-  return describeTable(tree, options).rows.map(listed);
+  return describeTable(tree, options, {}, "check").rows.map(listed);
 }

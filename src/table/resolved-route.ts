@@ -25,6 +25,7 @@ export interface Gathered {
   readonly errors: readonly AnyErrorKind[];
   readonly meta: Meta;
   readonly tags: readonly string[];
+  readonly isPublic: boolean;
   readonly hidden: boolean;
   readonly deprecated: boolean;
   /** `undefined` where neither the route nor a router says. */
@@ -69,6 +70,7 @@ export const NOTHING_GATHERED: Gathered = {
   errors: [],
   meta: {},
   tags: [],
+  isPublic: false,
   hidden: false,
   deprecated: false,
   accessLog: undefined,
@@ -99,6 +101,7 @@ export function gather(outer: Gathered, layer: AnyLayer): Gathered {
     errors: joined(layer.errors ?? [], outer.errors),
     meta: layer.meta ? { ...outer.meta, ...layer.meta } : outer.meta,
     tags: unique(joined(outer.tags, layer.tags)),
+    isPublic: layer.public ?? outer.isPublic,
     hidden: layer.hidden ?? outer.hidden,
     deprecated: layer.deprecated ?? outer.deprecated,
     accessLog: layer.accessLog ?? outer.accessLog,
@@ -134,11 +137,11 @@ export function resolveRoute(
   const flatGuards = guards.flatMap(withAlternatives);
   const bodies = unique([route, ...flatGuards].flatMap(({ body }) => body ?? []));
   const { before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery } = gathered;
-  const { bodyFirst, logBody, redact, deprecated, accessLog } = gathered;
+  const { bodyFirst, logBody, redact, deprecated, accessLog, isPublic } = gathered;
   // biome-ignore format: every field is named, since spreading so many takes V8's slow path
   return {
     route, path, parsed, key, before, middleware, mappers, tags, hidden, limits, timeout, etag, openapi, parseQuery,
-    bodyFirst, logBody, redact, deprecated, accessLog,
+    bodyFirst, logBody, redact, deprecated, accessLog, isPublic,
     method: route.method,
     guards,
     flatGuards,

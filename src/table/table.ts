@@ -5,6 +5,7 @@ import { joinPaths } from "../define/path.js";
 import type { AnyRoute } from "../define/route.js";
 import type { AnyRouter, Tree } from "../define/router.js";
 import { describe, isObject } from "../util/values.js";
+import { checkDroppedGuards, checkOpenRoutes, checkPlaces, checkSwappedSchemas } from "./check-guards.js";
 import { checkPlacedRoute } from "./check-place.js";
 import { checkDuplicates, checkErrorCodes } from "./check-table.js";
 import { checkZod } from "./check-zod.js";
@@ -41,15 +42,28 @@ interface Place {
  * `moreOptions` describes the options that the caller takes beyond `compile`'s.
  */
 export function buildTable(tree: Tree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
-  return tableOf(tree, options, moreOptions, false);
+  return tableOf(tree, options, moreOptions, "serve");
 }
 
-/** As `buildTable`, for a tree that is only described. It may hold contracts, whose rows' routes have no handler. */
-export function describeTable(tree: Tree | ContractTree, options: CompileOptions = {}, moreOptions: Rules = {}): Table {
-  return tableOf(tree as Tree, options, moreOptions, true);
+/**
+ * As `buildTable`, for a tree that is only described. It may hold contracts, whose rows' routes have no handler.
+ * It may also be a part of the API whose guards lie further out, so `requireAuth` applies only to `check` it.
+ */
+export function describeTable(
+  tree: Tree | ContractTree,
+  options: CompileOptions = {},
+  moreOptions: Rules = {},
+  purpose: "describe" | "check" = "describe",
+): Table {
+  return tableOf(tree as Tree, options, moreOptions, purpose);
 }
 
-function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesContracts: boolean): Table {
+function tableOf(
+  tree: Tree,
+  options: CompileOptions,
+  moreOptions: Rules,
+  purpose: "serve" | "describe" | "check",
+): Table {
   checkZod();
   const rows: ResolvedRoute[] = [];
   const problems: DefinitionProblem[] = [];
@@ -61,7 +75,7 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
     const label = labelOf({ method: String(route.method), path });
     const report = reporter(problems, label);
     const lacksHandler = isContract(route) && route.handler === undefined;
-    if (lacksHandler && !takesContracts) {
+    if (lacksHandler && purpose === "serve") {
       report(
         "missing_handler",
         "This contract has no handler.",
@@ -75,7 +89,10 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
       disabled.get(guard)?.push(label) ?? disabled.set(guard, [label]);
     }
     const row = resolveRoute(all, { route, path, key, parsed: parsePath(path, options?.strict ?? false) });
-    checkPlacedRoute(row, report, reporter(warnings, label));
+    const warn = reporter(warnings, label);
+    checkPlacedRoute(row, report, warn);
+    checkDroppedGuards(route, all.guards, warn);
+    checkSwappedSchemas(route, warn);
     rows.push(row);
   };
 
@@ -85,6 +102,7 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
     const report = reporter(problems, `router ${prefix}`);
     if (place.parents.includes(router)) return report("router_cycle", "The router contains itself.", "Break the loop.");
     const gathered = passes(routerFields, router, report) ? gather(place.gathered, router) : place.gathered;
+    checkDroppedGuards(router, gathered.guards, reporter(warnings, `router ${prefix}`));
     const sound = checkPath(ownPrefix, report) && place.sound;
     const parents = [...place.parents, router];
     for (const [key, child] of typeof router.routes === "object" ? Object.entries(router.routes ?? {}) : []) {
@@ -116,8 +134,10 @@ function tableOf(tree: Tree, options: CompileOptions, moreOptions: Rules, takesC
   visit(tree, { prefix: "", parents: [], gathered, sound: true }, "The tree");
   checkDuplicates(rows, usable ? options : {}, problems);
   checkErrorCodes(rows, problems);
+  if (usable && options.requireAuth && purpose !== "describe") checkOpenRoutes(rows, problems);
   refuse(problems);
 
+  checkPlaces(rows, gathered.guards, warnings);
   for (const [guard, [first = "", ...others]] of disabled) {
     const where = others.length > 0 ? `${first} and ${others.length} more` : first;
     const found = `"${guardName(guard)}" is switched off by when(), so these requests skip it.`;

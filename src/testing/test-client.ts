@@ -2,7 +2,7 @@ import type { ClientOptions } from "../client/call.js";
 import { createClient } from "../client/client.js";
 import type { Client } from "../client/types.js";
 import type { Guards } from "../define/guard-order.js";
-import type { OptionsFor } from "../define/options.js";
+import type { OptionsFor, Standalone } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import type { ServerOptions } from "../server/options.js";
 import { type ServeOptions, startServer } from "../server/serve.js";
@@ -27,6 +27,7 @@ export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" |
  * Serves a tree on a free loopback port, and gives its typed client. It takes the options of `serve`, and logs only faults.
  * @example const client = await testClient(api, { context: { users } });
  */
+export function testClient<T extends Tree>(tree: Standalone<T>): Promise<TestClient<T, { guards: readonly [] }>>;
 export function testClient<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
   ...optionsWithContext: OptionsFor<T, G, TestClientOptions>

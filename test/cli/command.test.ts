@@ -15,7 +15,10 @@ const files = {
     export const options = { info: { title: "Mine", version: "2" }, port: 1, guards: [{ name: "login", run() {}, disabled: true }] };
     export const broken = { routes: [{ method: "GET", path: "/files/*", handler() {} }] };`,
   "common.cts": 'const path: string = "/typed"; export default { method: "GET", path, handler() {} };',
-  "named.mjs": "export const api = { routes: [] };",
+  "named.mjs": "export const api = { routes: [] }, other = { routes: [] };",
+  "strict.mjs": `export const a = { method: "GET", path: "/a", handler() {} };
+    export const api = { routes: [{ routes: { a } }, { ...a, path: "/b", public: true }] };
+    export const options = { requireAuth: true };`,
   "throws.mjs": 'throw new Error("no database");',
 };
 
@@ -45,6 +48,20 @@ test("check exits with 0 on warnings and 1 on problems, whatever the file keeps 
     stdout: "",
     stderr: expect.stringContaining("Write /files/*path"),
   });
+});
+
+test("without a file or --export, the tree is the outermost one in src/api.ts", async () => {
+  const folder = tempFolder({ "package.json": '{ "type": "module" }', "src/api.ts": files["strict.mjs"] });
+  expect((await run(folder, "routes")).stdout).toMatch(/^GET +\/a\nGET +\/b$/m);
+});
+
+test("check applies requireAuth, while routes still lists what is open", async () => {
+  const folder = tempFolder(files);
+  expect(await run(folder, "check", "strict.mjs", "--options", "options")).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^1 problem found\s+GET \/a \[open_route\]/),
+  });
+  expect((await run(folder, "routes", "strict.mjs", "--options", "options")).code).toBe(0);
 });
 
 test("openapi prints the document", async () => {

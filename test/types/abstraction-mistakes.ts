@@ -195,7 +195,7 @@ authed.at("/orgs/:orgId", z.object({ id: z.int() }));
 org.route({ method: "GET", path: "/", handler: ({ params }) => ok(params.projectId) });
 
 // error: This guard adds 'org', which ctx already has
-org.router({ guards: [member], routes: {} });
+org.router({ guards: [org.guard({ run: () => ok({ org: 1 }) })], routes: {} });
 
 // matchError
 declare const error: ReturnType<typeof NotFound | typeof Locked>;

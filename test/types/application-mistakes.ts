@@ -1,9 +1,10 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
-import { anyOf, apiKey, content, csrf, defineError, type Limiter, ok, rateLimit, reply, requireScopes, route } from "routeform";
+import { anyOf, apiKey, compile, content, csrf, defineError, router as group, guard, type Limiter, ok, rateLimit, reply, requireScopes, route, when } from "routeform";
 import { contract, router } from "routeform/contract";
-import { call } from "routeform/testing";
+import { call, testClient } from "routeform/testing";
 import { z } from "zod";
 import { admin, authed, base, login, someone, User, users } from "./fixtures.js";
+import { db, inTransaction, reads, stored, transaction } from "./replacing.js";
 
 declare const limiter: Limiter;
 
@@ -52,3 +53,30 @@ base.use(anyOf([login], [admin]));
 
 // error: This guard needs 'scope' in ctx
 base.use(anyOf([login, requireScopes<{ scope: string }>(["a"], ({ ctx }) => ctx.scope)]));
+
+const spoils = guard({ run: () => ok({ db: "text" }) });
+const context = { db, name: "" };
+
+// error: This guard adds 'db', which ctx already has with another type
+stored.use(when(true, spoils));
+
+// error: This guard adds 'db', which ctx already has with another type
+stored.use(anyOf(spoils, csrf()));
+
+// error: This guard adds 'db', which ctx already has with another type
+stored.use(transaction).use(guard({ run: () => ok({ db }) }));
+
+// error: This guard adds 'db', which ctx already has with another type
+group({ guards: [transaction, spoils], routes: [] });
+
+// error: A guard adds 'db' with a type that does not fit
+compile(group({ guards: [spoils], routes: [reads] }), { context });
+
+// error: A guard adds 'db' with a type that does not fit
+compile(reads, { context, guards: [spoils] });
+
+// error: Property 'isTransaction' is missing
+compile(group({ guards: [when(true, stored.guard({ run: () => ok({ name: "" }) }))], routes: [inTransaction] }), { context });
+
+// error: These routes need 'users' in ctx: give { context } as the second argument
+testClient(mine);

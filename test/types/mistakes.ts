@@ -129,10 +129,10 @@ base.route({
 base.use(admin);
 
 // error: This guard adds 'me', which ctx already has
-authed.use(login);
+authed.use(guard({ run: () => ok({ me: "ada" }) }));
 
 // error: This guard adds 'me', which ctx already has
-authed.route({ method: "GET", path: "/", guards: [login], handler: () => ok() });
+authed.route({ method: "GET", path: "/", guards: [guard({ run: () => ok({ me: 1 }) })], handler: () => ok() });
 
 // error: This guard needs 'me' in ctx
 router({ guards: [admin, login], routes: {} });
