@@ -15,6 +15,7 @@ const web = scope().use(session(z.object({ name: z.string(), visits: z.int().def
 const home = web.route({
   method: "GET",
   path: "/",
+  public: true,
   query: z.object({ failed: z.boolean().default(false) }),
   response: content.html(),
   handler: ({ ctx: { session }, query }) => {
@@ -27,6 +28,7 @@ const home = web.route({
 const login = web.route({
   method: "POST",
   path: "/login",
+  public: true,
   accepts: ["form"],
   body: z.object({ name: z.string().min(1), password: z.string() }),
   response: content.redirect(),
@@ -43,6 +45,7 @@ const login = web.route({
 const logout = web.route({
   method: "POST",
   path: "/logout",
+  public: true,
   response: content.redirect(),
   status: 303,
   handler: async ({ ctx: { session } }) => {
@@ -52,6 +55,8 @@ const logout = web.route({
 });
 
 await serve(router({ routes: { home, login, logout } }), {
+  // These three routes are for strangers too. One that is added later needs a login, or has to say so as well.
+  requireAuth: true,
   // Sessions are kept in memory here, so the secret need not outlive the process.
   before: [
     expressSession({ secret: randomUUID(), resave: false, saveUninitialized: false, cookie: { sameSite: "lax" } }),

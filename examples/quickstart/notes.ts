@@ -17,6 +17,7 @@ const NoteNotFound = defineError({
 const listNotes = base.route({
   method: "GET",
   path: "/",
+  public: true,
   summary: "List notes",
   query: z.object({ pinned: z.boolean().optional(), limit: z.int().min(1).max(100).default(20) }),
   response: z.array(Note),
@@ -29,6 +30,7 @@ const listNotes = base.route({
 const getNote = base.route({
   method: "GET",
   path: "/:id",
+  public: true,
   summary: "Read a note",
   params: z.object({ id: z.int() }),
   response: Note,

@@ -16,7 +16,7 @@ const info = {
 };
 
 const home = route({ method: "GET", path: "/", handler: () => reply.redirect("/docs") });
-const site = router({ routes: [api, probes, home, docs(api, { info })] });
+const site = router({ routes: [api, router({ public: true, routes: [probes, home, docs(api, { info })] })] });
 
 /** Opens what the routes need, and serves them. Closing the server closes the rest. */
 export async function startConduit(config: Config, logger: Logger): Promise<RunningServer> {
@@ -26,6 +26,7 @@ export async function startConduit(config: Config, logger: Logger): Promise<Runn
 
   return serve(site, {
     context: { db, tokens, loginLimit },
+    requireAuth: true,
     format,
     logger,
     host: config.HOST,

@@ -15,6 +15,7 @@ const changing = writing.at("/:slug", BySlug);
 const getArticles = anyone.route({
   method: "GET",
   path: "/",
+  public: true,
   summary: "List articles, newest first",
   query: Search,
   response: ManyArticles,
@@ -33,6 +34,7 @@ const getFeed = authed.route({
 const getArticle = anyone.route({
   method: "GET",
   path: "/:slug",
+  public: true,
   summary: "Read an article",
   params: BySlug,
   response: OneArticle,
@@ -92,6 +94,7 @@ const unfavoriteArticle = changing.route({
 const getTags = base.route({
   method: "GET",
   path: "/",
+  public: true,
   summary: "List the tags in use",
   response: z.object({ tags: z.array(z.string()) }),
   handler: ({ ctx }) => listTags(ctx.db),

@@ -12,6 +12,7 @@ const writers = writing.at(PREFIX, BySlug);
 const getComments = readers.route({
   method: "GET",
   path: "/",
+  public: true,
   summary: "List an article's comments, newest first",
   response: z.object({ comments: z.array(Comment) }),
   errors: [NotFound],

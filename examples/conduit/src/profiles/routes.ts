@@ -14,6 +14,7 @@ const oneProfile = {
 const getProfile = anyone.route({
   method: "GET",
   path: "/:username",
+  public: true,
   summary: "Read a profile",
   ...oneProfile,
   handler: ({ params, ctx }) => readProfile(ctx.db, ctx.me?.id, params.username),

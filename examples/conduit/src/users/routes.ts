@@ -10,6 +10,7 @@ const OneUser = z.object({ user: User });
 const createUser = base.route({
   method: "POST",
   path: "/users",
+  public: true,
   summary: "Register",
   body: z.object({ user: NewUser }),
   status: 201,
@@ -25,6 +26,7 @@ const createUser = base.route({
 const login = limited.route({
   method: "POST",
   path: "/users/login",
+  public: true,
   summary: "Log in",
   body: z.object({ user: Credentials }),
   response: OneUser,
