@@ -1,7 +1,7 @@
 import type { Side } from "../schema/json-checks.js";
-import { isSchema, nodesOf } from "../schema/nodes.js";
+import { isSchema } from "../schema/nodes.js";
 import { type Bag, isObject } from "../util/values.js";
-import { orRefused, type Schemas } from "./schemas.js";
+import type { Schemas } from "./schemas.js";
 
 /** In a webhook or a callback it is the server that asks, so there the sides change places. */
 function sideUnder(keys: readonly string[]): Side {
@@ -13,8 +13,7 @@ function sideUnder(keys: readonly string[]): Side {
 export function extended<T>(part: T, fields: unknown, schemas: Schemas, keys: readonly string[] = []): T {
   if (fields === undefined) return part;
   if (isObject(fields) && typeof fields.safeParse === "function" && !isSchema(fields)) return schemas.unread() as T;
-  // No route holds this schema, so nothing has yet refused one that never ends.
-  if (isSchema(fields)) return orRefused(() => nodesOf(fields)) && (schemas.use(fields, sideUnder(keys)) as T);
+  if (isSchema(fields)) return schemas.use(fields, sideUnder(keys)) as T;
   if (Array.isArray(fields)) return fields.map((item) => extended(undefined, item, schemas, keys)) as T;
   if (!isObject(fields) || typeof fields.toJSON === "function") return fields as T;
   const own: Bag = isObject(part) ? part : {};

@@ -25,7 +25,7 @@ function unwritable(reason: string, cause?: unknown): DefinitionError {
   return definitionError({ code: "unsupported_schema", where: "openapi", found, fix }, cause);
 }
 
-export function orRefused<T>(write: () => T): T {
+function orRefused<T>(write: () => T): T {
   try {
     return write();
   } catch (error) {

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import * as core from "zod/v4/core";
 import { type Bag, unique } from "../util/values.js";
+import { holding, isRecursive } from "./graph.js";
 import {
   alternativesOf,
   changesType,
@@ -19,7 +20,7 @@ import { mayBeLeftOut, type Node } from "./internals.js";
 import { annotated, checksOf, type JsonSchema, type Side, withChecks } from "./json-checks.js";
 import { givesNothing, mayBeMissing, substituteOf, takesNothing } from "./json-defaults.js";
 import { patternOf } from "./json-pattern.js";
-import { childrenOf, defOf, isLeaf, nodeOf, nodesOf } from "./nodes.js";
+import { childrenOf, defOf, isLeaf, nodeOf } from "./nodes.js";
 import type { Schema } from "./types.js";
 import { callsUserCode } from "./user-code.js";
 
@@ -112,13 +113,13 @@ function discriminatorOf(options: readonly Node[], members: JsonSchema[], proper
   return { propertyName, mapping: Object.fromEntries(mapping) };
 }
 
-/** Whether the document may allow a value that this part refuses. Two members of a `z.xor` could then both fit it. */
-function isLoosely(node: Node): boolean {
+/** Whether the document may allow a value that a schema refuses. Two members of a `z.xor` could then both fit it. */
+const isLoosely = holding((node) => {
   const hasFormat = checksOf(node).some(({ check, pattern }) => check === "string_format" && !pattern);
   return (
     callsUserCode(node) || rewrites(node) || hasFormat || /^(pipe|date|bigint|file|custom)$/.test(defOf(node).type)
   );
-}
+});
 
 /** Whether an object or a record refuses some keys. */
 function isClosed(node: Node): boolean {
@@ -161,6 +162,8 @@ export class Converter {
   constructor(readonly side: Side) {}
 
   convert(schema: Schema): JsonSchema {
+    // This throws for a schema without an end, which only a route's own have been checked for.
+    isRecursive(schema);
     const json = this.#roots.get(schema) ?? this.#at(nodeOf(schema));
     this.#roots.set(schema, json);
     // Definitions are written in turn rather than within each other, so a long chain of them needs no stack.
@@ -301,7 +304,7 @@ export class Converter {
     const { discriminator, unionFallback } = def as Partial<core.$ZodDiscriminatedUnionDef>;
     if (discriminator !== undefined && !unionFallback)
       return { oneOf: members, discriminator: discriminatorOf(def.options, members, discriminator) };
-    const isExclusive = def.inclusive === false && !unionFallback && !sharesKeys && !nodesOf(node).some(isLoosely);
+    const isExclusive = def.inclusive === false && !unionFallback && !sharesKeys && !isLoosely(node);
     return isExclusive ? { oneOf: members } : anyOf(members);
   }
 

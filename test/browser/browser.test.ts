@@ -40,7 +40,7 @@ test("the docs page renders under a mount path and helmet, authorises and calls,
 function formats() {
   const needed = { hash: ["sha256", { enc: "base64url" }], stringFormat: ["short", /^a$/] };
   const made = Object.entries({ ...z, ...z.iso }).flatMap(([name, make]) => {
-    if (!/^[a-z]/.test(name) || name === "config") return [];
+    if (/^[^a-z]|^config$|Async$/.test(name)) return [];
     try {
       const schema = make(...(needed[name] ?? []));
       return schema._zod.def.format && schema._zod.def.type ? [[name, schema]] : [];

@@ -106,11 +106,6 @@ test("zod schemas are converted wherever `openapi` is merged, each for the side 
   expect(document.components.schemas).toMatchObject({ Chunk: { type: "object" }, Other: { type: "null" } });
 });
 
-test("a schema without an end is refused there too", () => {
-  const endless = () => z.object({ next: z.lazy(endless) });
-  expect(() => openapi(get("/", { openapi: { "x-shape": endless() } }))).toThrow("unsupported_schema");
-});
-
 describe("OpenAPI 3.2", () => {
   const response = [Chunk, content.events({ chunk: Chunk }), content.lines(Chunk)];
   const routes = [shop, echo(Chunk, { method: "QUERY", response, etag: true }), get("/", { method: "PROPFIND" })];
