@@ -20,6 +20,12 @@ export const KeyReused = defineError({
   message: "This Idempotency-Key was used for another request",
 });
 
+export const EventsPruned = defineError({
+  code: "events_pruned",
+  status: 410,
+  message: "Events since this Last-Event-ID are no longer kept. Open the stream without it, and read the tasks again",
+});
+
 const RateLimited = defineError({
   code: "too_many_requests",
   status: 429,
@@ -134,10 +140,12 @@ export const watchTasks = contract({
   method: "GET",
   path: "/events",
   summary: "Follow changes to tasks",
-  description: "The stream opens with `ready`. With `Last-Event-ID`, every change since that event follows.",
+  description:
+    "The stream opens with `ready`. With `Last-Event-ID`, every change since that event follows. Events are kept for a week.",
   params: InProject,
   headers: z.object({ "Last-Event-ID": z.int().min(0).optional() }),
   response: content.events({ ready: z.object({}), created: Task, updated: Task, deleted: z.object({ id: Id }) }),
+  errors: [EventsPruned],
 });
 
 export const projectApi = router({

@@ -18,6 +18,7 @@ export const logIn = entrance.implement(contracts.logIn, async ({ body, ctx, req
 
 export const logOut = authed.implement(contracts.logOut, async ({ ctx }) => {
   if (ctx.sid) await revokeSecret(ctx.db, ctx.sid);
+  ctx.changes.emit(`user ${ctx.me.id}`);
   return reply.noContent({ cookies: { sid: null } });
 });
 

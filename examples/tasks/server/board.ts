@@ -2,6 +2,7 @@
 import { type ErrorOf, fail, NotFound, ok, type Result } from "routeform";
 import type { Task } from "../contract/index.js";
 import type { Db } from "./db/tables.js";
+import { DAY } from "./secrets.js";
 
 export interface TaskKey {
   projectId: number;
@@ -46,11 +47,23 @@ export async function findTask(
   return task?.id === taskId ? ok(task) : fail(NotFound({ message: "There is no such task" }));
 }
 
+/** Removes every project's old events, and notes how far, so that no client resumes across the gap. */
+async function pruneEvents(tx: Db): Promise<void> {
+  const old = tx.deleteFrom("events").where("expiresAt", "<", Date.now());
+  const removed = await old.returning(["projectId", "id"]).execute();
+  const lastOf = new Map(removed.sort((a, b) => a.id - b.id).map(({ projectId, id }) => [projectId, id]));
+  for (const [projectId, id] of lastOf) {
+    const project = tx.updateTable("projects").where("id", "=", projectId).where("lastPrunedEvent", "<", id);
+    await project.set({ lastPrunedEvent: id }).execute();
+  }
+}
+
 /** Call it in the transaction that makes the change, so that no change is without its event. */
 export async function record(tx: Db, projectId: number, change: Change): Promise<void> {
+  await pruneEvents(tx);
   await tx
     .insertInto("events")
-    .values({ projectId, change: JSON.stringify(change) })
+    .values({ projectId, change: JSON.stringify(change), expiresAt: Date.now() + 7 * DAY })
     .execute();
 }
 

@@ -1,27 +1,55 @@
-import { on } from "node:events";
-import { reply } from "routeform";
+import { fail, reply } from "routeform";
 import * as contracts from "../contract/index.js";
 import type { Change } from "./board.js";
-import { inProject } from "./scopes.js";
+import type { Db } from "./db/tables.js";
+import { inProject, isMember } from "./scopes.js";
+
+/** Nothing announces that a session has expired or that a member has been removed, so a quiet stream looks this often. */
+const RECHECK_MS = 2000;
+
+async function lastPruned(db: Db, projectId: number): Promise<number> {
+  const project = db.selectFrom("projects").select("lastPrunedEvent").where("id", "=", projectId);
+  return (await project.executeTakeFirstOrThrow()).lastPrunedEvent;
+}
 
 // Events are read from the database, and `ctx.changes` only says when to look. So a restart loses none.
-export const watchTasks = inProject.implement(contracts.watchTasks, ({ params, headers, ctx }) =>
-  reply.events(async function* (signal) {
-    // It listens before the first read, or a change just after that read would go unnoticed.
-    const changes = on(ctx.changes, String(params.projectId), { signal });
-    const events = ctx.db.selectFrom("events").selectAll().where("projectId", "=", params.projectId);
-    const newest = (await events.orderBy("id", "desc").limit(1).executeTakeFirst())?.id ?? 0;
-    let last = Math.min(headers["Last-Event-ID"] ?? newest, newest);
-    yield { event: "ready" as const, data: {}, id: last, retry: 1000 };
+export const watchTasks = inProject.implement(contracts.watchTasks, async ({ params, headers, ctx }) => {
+  const { db, me, changes } = ctx;
+  const events = db.selectFrom("events").selectAll().where("projectId", "=", params.projectId);
+  const kept = await events.orderBy("id", "desc").limit(1).executeTakeFirst();
+  const pruned = await lastPruned(db, params.projectId);
+  const newest = Math.max(kept?.id ?? 0, pruned);
+  let last = Math.min(headers["Last-Event-ID"] ?? newest, newest);
+  if (last < pruned) return fail(contracts.EventsPruned());
 
-    for (;;) {
-      const page = await events.where("id", ">", last).orderBy("id").limit(100).execute();
-      for (const { id, change } of page) {
-        const stored: Change = JSON.parse(change);
-        yield { ...stored, id };
-        last = id;
+  return reply.events(async function* (signal) {
+    let wake = () => {};
+    const look = () => wake();
+    const topics = [`project ${params.projectId}`, `user ${me.id}`];
+    for (const topic of topics) changes.on(topic, look);
+    signal.addEventListener("abort", look);
+    const timer = setInterval(look, RECHECK_MS);
+    try {
+      yield { event: "ready" as const, data: {}, id: last, retry: 1000 };
+      while (!signal.aborted) {
+        // This comes before the read, or a change just after the read would go unnoticed.
+        const woken = new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+        const page = await events.where("id", ">", last).orderBy("id").limit(100).execute();
+        // These come after it, so they hold for all of the page. A client that asks again is told why its stream ended.
+        if (!(await ctx.isStillValid()) || !(await isMember(db, me.id, params.orgId))) return;
+        if (last < (await lastPruned(db, params.projectId))) return;
+        for (const { id, change } of page) {
+          const stored: Change = JSON.parse(change);
+          yield { ...stored, id };
+          last = id;
+        }
+        if (page.length === 0) await woken;
       }
-      if (page.length === 0) await changes.next();
+    } finally {
+      clearInterval(timer);
+      for (const topic of topics) changes.off(topic, look);
     }
-  }),
-);
+  });
+});

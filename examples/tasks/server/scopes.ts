@@ -4,11 +4,11 @@ import { anyOf, apiKey, csrf, type Limiter, NotFound, rateLimit, scope } from "r
 import { z } from "zod";
 import { Id } from "../contract/index.js";
 import type { Db } from "./db/tables.js";
-import { userOf } from "./secrets.js";
+import { identify } from "./secrets.js";
 
 export interface Context {
   db: Db;
-  /** Emits a project's id when it may have new events. */
+  /** Emits `project 7` when that project may have new events, and `user 7` when that user has logged out. */
   changes: EventEmitter;
   limiters: { logins: Limiter; requests: Limiter };
 }
@@ -26,18 +26,20 @@ export const authed = site
       apiKey(
         { cookie: "sid" },
         async (sid, { ctx }) => {
-          const me = await userOf(ctx.db, "session", sid);
-          return me && { me, sid };
+          const user = await identify(ctx.db, "session", sid);
+          return user && { ...user, sid };
         },
         { name: "session" },
       ),
-      apiKey({ header: "X-API-Key" }, async (key, { ctx }) => {
-        const me = await userOf(ctx.db, "key", key);
-        return me && { me };
-      }),
+      apiKey({ header: "X-API-Key" }, (key, { ctx }) => identify(ctx.db, "key", key)),
     ),
   )
   .use(rateLimit(({ ctx }) => ctx.limiters.requests, { key: ({ ctx }) => ctx.me.id }));
+
+export async function isMember(db: Db, userId: number, orgId: number): Promise<boolean> {
+  const member = db.selectFrom("members").select("orgId").where("orgId", "=", orgId);
+  return (await member.where("userId", "=", userId).executeTakeFirst()) !== undefined;
+}
 
 const atOrg = authed.at("/orgs/:orgId", z.object({ orgId: Id }));
 
@@ -46,10 +48,7 @@ const inOrg = atOrg.use(
   atOrg.guard({
     name: "member",
     deny: NotFound,
-    run: async ({ ctx, params }) => {
-      const member = ctx.db.selectFrom("members").select("orgId").where("orgId", "=", params.orgId);
-      return (await member.where("userId", "=", ctx.me.id).executeTakeFirst()) !== undefined;
-    },
+    run: ({ ctx, params }) => isMember(ctx.db, ctx.me.id, params.orgId),
   }),
 );
 
@@ -77,7 +76,7 @@ export const writing = inProject.use(
     bodyFirst: true,
     run: async ({ ctx, params }, next) => {
       const committed = await ctx.db.transaction().execute((tx) => next.orThrow({ tx }));
-      ctx.changes.emit(String(params.projectId));
+      ctx.changes.emit(`project ${params.projectId}`);
       return committed;
     },
   }),

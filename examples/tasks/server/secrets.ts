@@ -19,7 +19,7 @@ export async function issueSecret(db: Db, kind: Kind, userId: number): Promise<s
   return secret;
 }
 
-export function userOf(db: Db, kind: Kind, secret: string) {
+function userOf(db: Db, kind: Kind, secret: string) {
   return db
     .selectFrom("secrets")
     .innerJoin("users", "users.id", "userId")
@@ -28,6 +28,12 @@ export function userOf(db: Db, kind: Kind, secret: string) {
     .where("kind", "=", kind)
     .where("expiresAt", ">", Date.now())
     .executeTakeFirst();
+}
+
+/** A guard runs once, so a stream that stays open asks `isStillValid` as it goes. */
+export async function identify(db: Db, kind: Kind, secret: string) {
+  const me = await userOf(db, kind, secret);
+  return me && { me, isStillValid: async () => (await userOf(db, kind, secret)) !== undefined };
 }
 
 export async function revokeSecret(db: Db, secret: string): Promise<void> {

@@ -3,10 +3,11 @@ import { dirname } from "node:path";
 import { CamelCasePlugin, Kysely, Migrator, SqliteDialect, sql } from "kysely";
 import Sqlite from "libsql";
 import * as createTables from "./migrations/0001-create-tables.js";
+import * as expireEvents from "./migrations/0002-expire-events.js";
 import type { Db, Tables } from "./tables.js";
 
 /** They run in the order of their names. To change the database, add one: never edit one that has run. */
-const migrations = { "0001-create-tables": createTables };
+const migrations = { "0001-create-tables": createTables, "0002-expire-events": expireEvents };
 
 /** Opens the SQLite file, and brings its tables up to date. */
 export async function openDatabase(file: string): Promise<Db> {

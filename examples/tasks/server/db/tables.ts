@@ -7,7 +7,7 @@ export interface Tables {
   secrets: { hash: string; kind: "session" | "key"; userId: number; expiresAt: number };
   orgs: { id: Generated<number>; name: string };
   members: { orgId: number; userId: number };
-  projects: { id: Generated<number>; orgId: number; name: string };
+  projects: { id: Generated<number>; orgId: number; name: string; lastPrunedEvent: Generated<number> };
   tasks: {
     id: Generated<number>;
     projectId: number;
@@ -19,7 +19,7 @@ export interface Tables {
   };
   attachments: { id: Generated<number>; taskId: number; name: string; type: string; size: number; bytes: Uint8Array };
   /** `change` is JSON. */
-  events: { id: Generated<number>; projectId: number; change: string };
+  events: { id: Generated<number>; projectId: number; change: string; expiresAt: number };
   /** `answer` is JSON. */
   idempotencyKeys: { userId: number; key: string; fingerprint: string; answer: string; expiresAt: number };
 }
