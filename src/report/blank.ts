@@ -1,4 +1,5 @@
 // Blanks secrets out of text, at a cost that grows with the two lengths and never with their product.
+import { unescape as percentDecoded } from "node:querystring";
 import { clip } from "../util/values.js";
 
 export const HIDDEN = "[redacted]";
@@ -17,27 +18,44 @@ function fold(text: string): string {
   return text.replaceAll("İ", "i").toLowerCase().replaceAll("ς", "σ").replaceAll("+", " ");
 }
 
-/** As it is, in JSON, in JSON within JSON, in SQL, in a URL and in a form. */
-function spellingsOf(secret: string): string[] {
-  if (!/[^\w.-]/.test(secret)) return [secret];
-  const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
-  const whole = Buffer.from(secret).toString();
-  const inUrls = [encodeURIComponent(whole), encodeURI(whole), `${new URLSearchParams({ "": whole })}`.slice(1)];
-  return [secret, secret.trim(), inJson(secret), inJson(inJson(secret)), secret.replaceAll("'", "''"), ...inUrls];
-}
-
 function piecesOf(secrets: readonly string[]): Set<string> {
   const step = secrets.reduce((sum, { length }) => sum + length, 0) > MOST_OVERLAPPED ? RUN : 1;
   const pieces = new Set<string>();
-  for (const secret of new Set(secrets)) {
-    for (const spelling of new Set(spellingsOf(secret))) {
-      if (spelling.length < 2) continue;
-      const folded = fold(spelling);
-      pieces.add(folded.slice(0, START)).add(folded.slice(-RUN));
-      for (let at = 0; at + RUN < folded.length; at += step) pieces.add(folded.slice(at, at + RUN));
-    }
+  for (const secret of secrets) {
+    const folded = fold(secret);
+    if (folded.length < 2) continue;
+    pieces.add(folded.slice(0, START)).add(folded.slice(-RUN));
+    if (folded.trim().length > 1) pieces.add(folded.trim().slice(0, START));
+    for (let at = 0; at + RUN < folded.length; at += step) pieces.add(folded.slice(at, at + RUN));
   }
   return pieces;
+}
+
+/** A text with some escapes undone, and for each of its places the place in the original. */
+type Reading = readonly [text: string, places: readonly number[]];
+
+function undo([text, places]: Reading, escapes: RegExp, meaningOf: (found: string) => string): Reading {
+  const dropped = new Set<number>();
+  const plain = text.replace(escapes, (found: string, at: number) => {
+    const meaning = meaningOf(found);
+    for (let index = meaning.length; index < found.length; index++) dropped.add(at + index);
+    return meaning;
+  });
+  return [plain, places.filter((_, index) => !dropped.has(index))];
+}
+
+function afterBackslash(found: string): string {
+  if (found.length > 2) return String.fromCharCode(Number.parseInt(found.slice(2), 16));
+  return "\b\f\n\r\t"["bfnrt".indexOf(found.charAt(1))] ?? found.charAt(1);
+}
+
+/** As it is, as a URL, as JSON, as JSON within JSON, and as SQL. Decoding the text costs less than encoding each secret. */
+function readingsOf(text: string): Reading[] {
+  const plain: Reading = [text, Array.from({ length: text.length + 1 }, (_, index) => index)];
+  const asJson = (reading: Reading): Reading => undo(reading, /\\(?:u[\da-f]{4}|x[\da-f]{2}|.)/gi, afterBackslash);
+  const asUrl = undo(plain, /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi, percentDecoded);
+  const others = [asUrl, asJson(plain), asJson(asJson(plain)), undo(plain, /''/g, () => "'")];
+  return [plain, ...others.filter(([other]) => other !== text)];
 }
 
 /** Gives a function that blanks the secrets out of a text, and clips it. */
@@ -45,18 +63,21 @@ export function blanker(secrets: readonly string[]): (text: string) => string {
   const pieces = piecesOf(secrets);
   const lengths = new Set(Array.from(pieces, ({ length }) => length));
   return (whole) => {
-    const text = clip(whole, LONGEST_TEXT);
-    const folded = fold(whole.slice(0, LONGEST_TEXT + RUN));
-    let [result, end] = ["", -1];
-    for (let at = 0; at < text.length; at++) {
+    const shown = clip(whole, LONGEST_TEXT);
+    if (pieces.size === 0) return shown;
+    const hidden = new Uint8Array(shown.length);
+    // It reads on past the clip, for a secret that lies across it.
+    for (const [text, places] of readingsOf(whole.slice(0, LONGEST_TEXT + 10 * RUN))) {
+      const folded = fold(text);
       for (const length of lengths) {
-        if (!pieces.has(folded.slice(at, at + length)) || at + length > folded.length) continue;
-        // A very short secret counts only as a word of its own.
-        if (length < 4 && WORD.test(folded.charAt(at - 1) + folded.charAt(at + length))) continue;
-        if (at > end) result += text.slice(Math.max(end, 0), at) + HIDDEN;
-        end = Math.max(end, at + length);
+        for (let at = 0; at + length <= folded.length; at++) {
+          if (!pieces.has(folded.slice(at, at + length))) continue;
+          // A very short secret counts only as a word of its own.
+          const isInWord = length < 4 && WORD.test(folded.charAt(at - 1) + folded.charAt(at + length));
+          if (!isInWord) hidden.fill(1, places[at], places[at + length]);
+        }
       }
     }
-    return result + text.slice(Math.max(end, 0));
+    return shown.replace(/./gs, (sign, at: number) => (hidden[at] ? (hidden[at - 1] ? "" : HIDDEN) : sign));
   };
 }

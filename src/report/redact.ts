@@ -4,7 +4,7 @@ import { unescape as percentDecoded } from "node:querystring";
 import { isApiError, isErrorKind } from "../errors/kind.js";
 import { fireAndForget } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
-import { type Bag, clip, describe, isPlainObject } from "../util/values.js";
+import { type Bag, clip, describe, isObject, isPlainObject } from "../util/values.js";
 import { blanker, HIDDEN } from "./blank.js";
 
 const SECRET_NAME =
@@ -20,31 +20,31 @@ export interface Exposed {
   readonly redact: readonly string[];
 }
 
+/** A property of a user's value, whose getter may throw. */
+function read(value: unknown, key: string): unknown {
+  try {
+    return (value as Bag)[key];
+  } catch {
+    return undefined;
+  }
+}
+
+function entriesOf(value: unknown): Iterable<readonly [unknown, unknown]> {
+  if (Array.isArray(value) || value instanceof Map || value instanceof Set) return value.entries();
+  return isObject(value) && !ArrayBuffer.isView(value) ? Object.keys(value).map((key) => [key, read(value, key)]) : [];
+}
+
 /** The text and numbers at any depth under a secret's name. It loops, since a body may nest deeper than the stack. */
 function secretValues(values: readonly unknown[], isSecret: (name: string) => boolean): string[] {
-  const found: string[] = [];
   // A set's loop reaches what is added during it, and each object once.
   const [open, secret] = [new Set(values), new Set<unknown>()];
   for (const value of open) {
+    // An instance that a transform has loaded may lead to a whole database client.
     if (!Array.isArray(value) && !isPlainObject(value) && !(value instanceof Map)) continue;
-    // A getter may throw.
-    fireAndForget(() => {
-      if (Array.isArray(value)) for (const item of value) open.add(item);
-      else
-        for (const [key, item] of value instanceof Map ? value : Object.entries(value))
-          (isSecret(String(key)) ? secret : open).add(item);
-    });
+    for (const [key, item] of entriesOf(value)) (typeof key === "string" && isSecret(key) ? secret : open).add(item);
   }
-  for (const value of secret) {
-    if (["string", "number", "bigint"].includes(typeof value)) found.push(String(value));
-    else if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value)) {
-      fireAndForget(() => {
-        for (const item of value instanceof Map || value instanceof Set ? value.values() : Object.values(value))
-          secret.add(item);
-      });
-    }
-  }
-  return found;
+  for (const value of secret) for (const [, item] of entriesOf(value)) secret.add(item);
+  return [...secret].filter((value) => ["string", "number", "bigint"].includes(typeof value)).map(String);
 }
 
 /** A credential, and what a verifier may take out of it: Basic's name and password, or the claims of a JWT. */
@@ -61,8 +61,7 @@ export function secretsOf(
 ): string[] {
   const names = new Set(redact.map((name) => name.toLowerCase()));
   const isSecret = (name: string): boolean => SECRET_NAME.test(name) || names.has(name.toLowerCase());
-  const [, login = "", path = "", query = ""] =
-    /^(?:\w+:\/\/([^/]*)@)?([^?]*)\??(.*)/s.exec(req.originalUrl ?? req.url ?? "") ?? [];
+  const [, login = "", query = ""] = /^(?:\w+:\/\/([^/]*)@)?[^?]*\??(.*)/s.exec(req.originalUrl ?? req.url ?? "") ?? [];
   const sent = [...query.split("&"), ...(req.headers.cookie ?? "").split(";"), ...login.split(":")]
     .map((pair) => pair.slice(pair.indexOf("=") + 1).trim())
     .flatMap((value) => [value, percentDecoded(value), percentDecoded(value.replaceAll("+", " "))])
@@ -76,22 +75,10 @@ export function secretsOf(
     const token = value.slice(value.indexOf(" ") + 1).trim();
     return [...partsOf(token), name.endsWith("authorization") ? token : value];
   });
-  const fields = secretValues(values, isSecret);
-  // A client may percent-encode any character of a parameter.
-  const known = new Set(path.includes("%") ? fields : []);
-  return [...sent, ...credentials, ...path.split("/").filter((part) => known.has(percentDecoded(part))), ...fields];
+  return [...sent, ...credentials, ...secretValues(values, isSecret)];
 }
 
 const MOST_ERRORS = 20;
-
-/** A property of what was thrown, whose getter may throw in turn. */
-function read(error: unknown, key: string): unknown {
-  try {
-    return (error as Bag)[key];
-  } catch {
-    return undefined;
-  }
-}
 
 /** The errors within one. A connection that failed on several addresses has its reasons there, and no message. */
 function reasonsIn(error: object): unknown[] {

@@ -30,7 +30,7 @@ function send(chunk: string | Buffer): number {
 }
 
 /** Writes what the reader will take now, and says whether that was all. */
-export function flush(): boolean {
+function flush(): boolean {
   for (let chunk = backlog[0]; chunk !== undefined; chunk = backlog[0]) {
     let sent = 0;
     try {
@@ -55,10 +55,19 @@ export function flushForExit(ms: number): void {
   flush();
 }
 
+const onExit = (): void => flushForExit(PATIENCE_MS);
+
+/** Waits for the reader, and for what others have given to `process.stdout`. A closed server leaves no listener behind. */
+export async function drainStdout(ms: number): Promise<void> {
+  await until(ms, () => flush() && !process.stdout.writableLength);
+  isTiedToExit = backlog.length > 0;
+  if (!isTiedToExit) process.off("exit", onExit);
+}
+
 /** Stands in for a signal's default action, unless the program has its own. */
 function onSignal(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 0) return;
-  flushForExit(PATIENCE_MS);
+  onExit();
   process.kill(process.pid, signal);
 }
 
@@ -76,7 +85,7 @@ function flushOrWait(): void {
 
 /** Writes at once. Text that `canWait` shares one write with the rest of this turn, if SIGTERM would let the turn end. */
 export function print(text: string, canWait = false): void {
-  if (!isTiedToExit) process.on("exit", () => flushForExit(PATIENCE_MS));
+  if (!isTiedToExit) process.on("exit", onExit);
   isTiedToExit = true;
   const last = backlog.at(-1);
   if (typeof last === "string" && last.length + text.length <= WHOLE_WRITE) backlog[backlog.length - 1] += text;

@@ -1,4 +1,4 @@
-import type { Writable } from "node:stream";
+import type { Readable, Writable } from "node:stream";
 import { isError } from "../util/copies.js";
 import { until } from "../util/timers.js";
 import type { Bag } from "../util/values.js";
@@ -6,7 +6,7 @@ import type { FullLogger, Level, Logger } from "./logger.js";
 import { describeError } from "./redact.js";
 
 /** The last two are the streams inside a transport to a file. */
-type Transport = Writable & { readonly _stream?: Writable; readonly _dest?: Writable };
+type Transport = Writable & { readonly _stream?: Readable; readonly _dest?: Writable };
 
 interface Winston {
   readonly transports: readonly Transport[];
@@ -27,7 +27,7 @@ export function withFieldsFirst(logger: Logger): FullLogger {
   };
   // winston has no flush but `end`, and the logger is not ours to end.
   const isIdle = (): boolean =>
-    logger.transports.every((one) => !(one.writableLength || one._stream?.writableLength || one._dest?.writableLength));
+    logger.transports.every((one) => !(one.writableLength || one._stream?.readableLength || one._dest?.writableLength));
   const flush = (done: () => void): Promise<void> => until(1000, isIdle).then(done);
   return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error"), flush };
 }

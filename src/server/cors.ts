@@ -1,4 +1,5 @@
 import { METHODS } from "node:http";
+import type { CorsOptions as PackageOptions } from "cors";
 import type { Express, RequestHandler } from "express";
 import { fieldsOf } from "../schema/inspect.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
@@ -7,6 +8,8 @@ import { lazyRequire } from "../util/lazy-require.cjs";
 import { unique } from "../util/values.js";
 import { namesIn } from "./check-cors.js";
 import type { CorsOptions } from "./options.js";
+
+type Origin = PackageOptions["origin"];
 
 /** What the client reads. A browser hides these from other origins. */
 const EXPOSED = ["X-Request-Id", "Content-Disposition", "Reply-Type", "Retry-After", "ETag"];
@@ -36,32 +39,22 @@ function methodsOf(rows: readonly ResolvedRoute[], given: CorsOptions["methods"]
 }
 
 /** The origin in a form in which the `cors` package does what it seems to say. */
-function originOf({ origin, credentials }: CorsOptions): CorsOptions["origin"] {
-  // A rejection would end the process.
-  if (typeof origin === "function")
-    return (asking, decide) =>
-      fireAndForget(
-        () => origin(asking, decide),
-        (error) => decide(error as Error),
-      );
-  if (typeof origin !== "object" || origin === null) return origin;
+function originOf({ origin, credentials }: CorsOptions): Origin {
+  if (typeof origin === "function") {
+    // A rejection would end the process.
+    return (asking, decide) => fireAndForget(() => origin(asking, decide), decide as (error: unknown) => void);
+  }
   const list = [origin].flat(2);
   // Beside credentials `*` allows nobody, so the others in the list have to stay.
   if (list.includes("*") && !credentials) return "*";
-  // A program may add to its list while it runs.
-  if (
-    Array.isArray(origin) &&
-    list.every((one) => typeof one === "string" || (one instanceof RegExp && !/[gy]/.test(one.flags)))
-  )
-    return origin;
   // The package takes a function in a list for a yes. And under `g` or `y` a RegExp goes on from its last match.
-  return list
-    .filter((one) => typeof one !== "function")
-    .map((one) =>
-      one instanceof RegExp
-        ? new RegExp(one.sticky ? `^(?:${one.source})` : one.source, one.flags.replace(/[gy]/g, ""))
-        : one,
-    );
+  const usable = list.filter((one) => typeof one !== "function") as (string | RegExp)[];
+  const stateful = list.filter((one) => one instanceof RegExp).filter(({ global, sticky }) => global || sticky);
+  if (usable.length === list.length && stateful.length === 0) return origin as Origin;
+  return (_asking, decide) => {
+    for (const pattern of stateful) pattern.lastIndex = 0;
+    decide(null, usable);
+  };
 }
 
 /**
@@ -73,7 +66,7 @@ function corsFor(given: CorsOptions, rows: readonly ResolvedRoute[]): RequestHan
   const allowed = "origin" in given ? originOf(given) : "*";
   const general = lazyRequire.cors()({
     ...(given as object),
-    origin: allowed as string,
+    origin: allowed,
     methods: methodsOf(rows, given.methods),
     exposedHeaders,
     // To a browser `*` leaves out `Authorization`. With none given, the package allows whichever are asked for.

@@ -2,10 +2,10 @@
 import { performance } from "node:perf_hooks";
 import { type FullLogger, silent, write, writeToStderr } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
-import { flush, flushForExit, isPrintedBy } from "../report/stdout.js";
+import { drainStdout, flushForExit, isPrintedBy } from "../report/stdout.js";
 import { LONGEST_DELAY } from "../table/rules.js";
 import { fireAndForget } from "../util/awaitable.js";
-import { nextTurn, until, within } from "../util/timers.js";
+import { nextTurn, within } from "../util/timers.js";
 
 export interface Watched {
   readonly close: () => Promise<void>;
@@ -25,7 +25,7 @@ export async function flushLogs(logger: FullLogger, ms: number): Promise<void> {
   // Not every `flush` calls back.
   if (logger.flush)
     await within(1000, new Promise<unknown>((done) => fireAndForget(() => logger.flush?.(() => done(true)), done)));
-  await until(Math.max(ms, 1000), () => flush() && !process.stdout.writableLength);
+  await drainStdout(Math.max(ms, 1000));
 }
 
 function exitNow(code: number | string): never {

@@ -72,6 +72,15 @@ test("requests are served while the reader pauses, and a shutdown waits for it",
   expect(program.logs().slice(-2)).toMatchObject([{ msg: "request" }, { msg: "shutting down" }]);
 });
 
+test("a server that has logged leaves no listener on the process", async () => {
+  const code = `
+    const count = () => console.error(process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), 0));
+    count();
+    await (await up()).close();
+    count();`;
+  expect((await run(code).exited).stderr).toMatch(/^(\d+)\n\1\n$/);
+});
+
 test("a reader that never returns does not hold a shutdown past its timeout", async () => {
   const { child } = await unread(`await up({ shutdown: { timeout: 100 } }); flood(); console.error("ready")`);
   child.kill("SIGTERM");

@@ -73,6 +73,9 @@ test("any secret is blanked whole, in each spelling", () => {
     (text) => new URLSearchParams({ a: text }).toString().slice(2),
     encodeURIComponent,
     encodeURI,
+    (text) => Buffer.from(text).toString("hex").replace(/../g, "%$&"),
+    (text) => text.replace(/[^a-z]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`),
+    (text) => inspect(text, { breakLength: Number.POSITIVE_INFINITY }).slice(1, -1),
   ];
   const secrets = fc.string({ unit: fc.constantFrom(..."aZ09 +%\"'\\/&=\n\téΣ日😀$.*"), minLength: 4, maxLength: 90 });
   fc.assert(

@@ -19,4 +19,4 @@ const ready = base.route({
   },
 });
 
-export const probes = router({ routes: { health, ready } });
+export const probes = router({ accessLog: false, routes: { health, ready } });
