@@ -1,5 +1,5 @@
 // Finds the numbers in JSON that a double may not hold, for the schemas that can keep their digits.
-import { exactFor, keepsDigits, noteDigits } from "../schema/digits.js";
+import { exactFor, noteDigits } from "../schema/digits.js";
 import { readNumber } from "../schema/scalars.js";
 import type { Schema } from "../schema/types.js";
 import type { Bag } from "../util/values.js";
@@ -41,7 +41,6 @@ function note(value: Bag, twin: Bag): void {
 
 /** `value` is what `text` was parsed to. Its members stay doubles, until the part of `schema` that reads one asks. */
 export function withDigits(value: unknown, text: string, schema: Schema): unknown {
-  if (!keepsDigits(schema)) return value;
   const quoted = MAY_BE_LONG.test(text) ? quoteLongNumbers(text) : text;
   if (quoted.length === text.length) return value;
   const twin: unknown = JSON.parse(quoted);

@@ -4,7 +4,8 @@ import type { Request } from "express";
 import type { Schema } from "../schema/types.js";
 import { type Bag, bag, clip, isObject, isPlainObject } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
-import { baseName, holdsJson, jsonInFile } from "./part.js";
+import { parseMediaType } from "./media-type.js";
+import { baseName, readerOfBlob } from "./part.js";
 import { tooLarge, tooMany } from "./refuse.js";
 
 /** A copy that a tree can add to. With `numbered`, a list of objects becomes what `a[0][b]` would have made. */
@@ -72,8 +73,11 @@ export async function addFiles(tree: FieldTree, req: Request, schema: Schema): P
     const name = baseName(described.originalname ?? described.name ?? "");
     const file = new File([await contentOf(field, described)], name, { type: described.mimetype ?? "" });
     if (file.size > limits.fileSize) throw tooLarge(what, "fileSize", limits);
-    const isJson = holdsJson({ tree, schema }, field);
-    if (isJson && file.size > limits.body) throw tooLarge(what, "body", limits);
-    tree.add(field, isJson ? jsonInFile(Buffer.from(await file.arrayBuffer()), undefined, { tree, schema }) : file);
+    const read = readerOfBlob({ tree, schema }, field);
+    if (read && file.size > limits.body) throw tooLarge(what, "body", limits);
+    tree.add(
+      field,
+      read ? read(Buffer.from(await file.arrayBuffer()), parseMediaType(file.type).parameters.charset) : file,
+    );
   }
 }

@@ -1,3 +1,4 @@
+import { keepsDigits } from "../schema/digits.js";
 import type { Schema } from "../schema/types.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { type Bag, clip } from "../util/values.js";
@@ -86,5 +87,5 @@ export function parseJson(text: string, limits: ResolvedLimits, schema: Schema |
   // `JSON.parse` keeps the last of two equal keys without a word. The slow search runs only when the counts differ.
   const repeated = inspectValue(value, limits, what) === mostKeysIn(text) ? undefined : repeatedKeyIn(text);
   if (repeated !== undefined) throw malformed(`${what} gives the key "${clip(repeated)}" twice in one object`);
-  return schema ? withDigits(value, text, schema) : value;
+  return schema && keepsDigits(schema) ? withDigits(value, text, schema) : value;
 }

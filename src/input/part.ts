@@ -62,25 +62,33 @@ export function baseName(filename: string): string {
   return base === "." || base === ".." ? "" : base;
 }
 
-/** Whether a file under this name can only be meant as JSON, which a browser can send with a type only as a `Blob`. */
-export function holdsJson({ tree, schema }: Pick<Form, "tree" | "schema">, name: string): boolean {
-  const keys = tree.keysOf(name).slice(0, tree.limits.depth);
-  const wanted = schema ? [...schemasAt(schema, keys)] : [];
-  const items = wanted.flatMap((node) => (takes(node, "array", "tuple") ? schemasAt(node, [0]) : []));
-  return wanted.some(isContainer) && ![...wanted, ...items].some((node) => typeOf(node) === "file" || isOpaque(node));
-}
+type Reader = (bytes: Buffer, charset: string | undefined) => unknown;
 
-/** The value of such a file. */
-export function jsonInFile(
-  bytes: Buffer,
-  charset: string | undefined,
-  { tree, schema }: Pick<Form, "tree" | "schema">,
-): unknown {
-  try {
+/**
+ * How to read a file under a name that takes no file. A browser can give text or JSON a type only by sending it as a
+ * `Blob`. A name that the schema does not have stays a file's.
+ */
+export function readerOfBlob({ tree, schema }: Pick<Form, "tree" | "schema">, name: string): Reader | undefined {
+  const keys = tree.keysOf(name).slice(0, tree.limits.depth);
+  const wanted = (schema ? schemasAt(schema, keys) : []).filter((node) => typeOf(node) !== "never");
+  const all = [...wanted, ...wanted.flatMap((node) => (takes(node, "array", "tuple") ? schemasAt(node, [0]) : []))];
+  if (all.length === 0 || all.some((node) => typeOf(node) === "file" || isOpaque(node))) return undefined;
+  const asJson: Reader = (bytes, charset) => {
     const json = readJson(bytes, charset, tree.limits, schema, "Expected JSON, but the file");
     return typeof json === "object"
       ? markJson(json, "document")
       : unreadable("Expected a JSON object or list in the file");
+  };
+  const asText: Reader = (bytes, charset) => readText(bytes, charset, "Expected text, but got a file that");
+  return (bytes, charset) => {
+    const json = wanted.some(isContainer) ? orUnreadable(asJson, bytes, charset) : undefined;
+    return typeof json === "object" || all.every(isContainer) ? json : orUnreadable(asText, bytes, charset);
+  };
+}
+
+function orUnreadable(read: Reader, bytes: Buffer, charset: string | undefined): unknown {
+  try {
+    return read(bytes, charset);
   } catch (error) {
     if (!isApiError(error) || LimitExceeded.is(error)) throw error;
     return unreadable(error.message);
@@ -165,9 +173,9 @@ export function openPart(form: Form, headers: Bag<string[]>): PartSink {
   const add: Add = (read) => () => addPart(form, header, isEncoded ? refuseEncoded : read);
 
   if (filename !== undefined || type === "application/octet-stream") {
+    const read = filename === "" ? undefined : readerOfBlob(form, name);
     // The type goes without its parameters, because `z.file().mime()` compares it whole.
-    if (filename === "" || !holdsJson(form, name)) return fileSink(form, names, type, add);
-    return fieldSink(form, name, (bytes) => jsonInFile(bytes, charset, form), add);
+    return read ? fieldSink(form, name, (bytes) => read(bytes, charset), add) : fileSink(form, names, type, add);
   }
   if (bodyTypeOf(type) === "json") {
     return fieldSink(

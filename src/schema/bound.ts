@@ -1,10 +1,12 @@
 // Keeps the cost of refusing a value near that of accepting one.
-import { andThen } from "../util/awaitable.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
 import { isPlainObject } from "../util/values.js";
-import { isLarge } from "./graph.js";
-import { type Node, type Payload, type RawIssue, run, standIn } from "./internals.js";
+import { Items, snapshot } from "./batches.js";
+import { holding, isLarge } from "./graph.js";
+import { typeOf } from "./inspect.js";
+import { type Context, type Node, type Payload, type RawIssue, run, standIn } from "./internals.js";
 import { defOf, isContainer, mapChildren, type Slot } from "./nodes.js";
-import { MEASURES } from "./user-code.js";
+import { callsUserCode, MEASURES } from "./user-code.js";
 
 /** How many issues one answer lists. */
 export const MAX_ISSUES = 100;
@@ -33,46 +35,69 @@ export function cutShort(payload: Payload): Payload {
   return payload;
 }
 
+/** Says whether a list that only grows has more issues than an answer lists. */
+function fullness(issues: readonly RawIssue[], sharesKeys: boolean): () => boolean {
+  let [counted, weight] = [issues.length, 0];
+  return () => {
+    for (; counted < issues.length; counted++) {
+      const issue = issues[counted] as RawIssue;
+      if (!(sharesKeys && refusesKey(issue))) weight += weightOf(issue);
+    }
+    return weight > MAX_ISSUES;
+  };
+}
+
+const mayWait = holding(callsUserCode);
+
 /**
  * Copies `own`, which stands for `node`, around prepared children. A collection stops checking its items once it has more issues than an answer
  * lists, since a megabyte of wrong items would make half a million. It counts only its own issues, so it skips items
  * only when it has already failed, whatever a union around it goes on to try.
  */
 export function bounded(node: Node, own: Node, prepare: (child: Node, slot: Slot) => Node, sharesKeys: boolean): Node {
-  // The collection's innermost parse in progress. Its loop over the items is synchronous, even in an async parse.
-  let running = { issues: [] as readonly RawIssue[], counted: 0, weight: 0 };
-  const isFull = (): boolean => {
-    for (; running.counted < running.issues.length; running.counted++) {
-      const issue = running.issues[running.counted] as RawIssue;
-      if (!(sharesKeys && refusesKey(issue))) running.weight += weightOf(issue);
-    }
-    return running.weight > MAX_ISSUES;
-  };
-
+  const def = defOf(node) as { type: string } & Partial<Record<Slot, Node>>;
   // A tree of objects grows with its input as a list does.
   const isTree = isContainer(node) && isLarge(node);
-  let repeats = false;
+  const repeated = isTree
+    ? [node]
+    : REPEATED.flatMap((slot) => def[slot] ?? []).filter((one) => typeOf(one) !== "never");
+  if (repeated.length === 0) return mapChildren(own, prepare);
+  const isBatched = repeated.some(mayWait);
+
+  // The collection's innermost loop in progress. It is synchronous, even in an async parse.
+  let running: { issues: RawIssue[]; isFull: () => boolean; items: Items | undefined } | undefined;
   const copy = mapChildren(own, (child, slot) => {
     const inner = prepare(child, slot);
-    if (!(isTree || REPEATED.includes(slot)) || defOf(child).type === "never") return inner;
-    repeats = true;
+    if (!(isTree || isBatched || REPEATED.includes(slot)) || defOf(child).type === "never") return inner;
+    const isKey = slot === "keyType" && def.type === "record";
     return standIn(inner, (payload, context) => {
-      if (!isFull()) return run(inner, payload, context);
-      if (slot !== "keyType" && !("last" in (running.issues.at(-1) ?? {}))) payload.issues.push(moreIssues());
-      return payload;
+      const { issues, isFull, items } = running as NonNullable<typeof running>;
+      const wasWaiting = items?.isWaiting;
+      const result = isFull() ? undefined : items ? items.next(inner, payload, isKey) : run(inner, payload, context);
+      // This loop's outcome will be dropped, and the collection's own checks have to wait for the next.
+      if (items?.isWaiting && !wasWaiting) issues.push(moreIssues());
+      if (!result && slot !== "keyType" && !("last" in (issues.at(-1) ?? {}))) payload.issues.push(moreIssues());
+      return result ?? payload;
     });
   });
-  if (!repeats) return copy;
 
-  return standIn(copy, (payload, context) => {
+  const loop = (payload: Payload, context: Context, items: Items | undefined): Awaitable<Payload> => {
     const outer = running;
-    running = { issues: payload.issues, counted: payload.issues.length, weight: 0 };
+    running = { issues: payload.issues, isFull: fullness(payload.issues, sharesKeys), items };
     try {
       const result = run(copy, payload, context);
-      return sharesKeys && defOf(node).type === "record" ? result : andThen(result, cutShort);
+      return sharesKeys && def.type === "record" ? result : andThen(result, cutShort);
     } finally {
       running = outer;
     }
+  };
+  return standIn(copy, (payload, context) => {
+    if (!isBatched) return loop(payload, context, undefined);
+    const [items, { value }, issues] = [new Items(context), payload, [...payload.issues]];
+    const result = loop(payload, context, items);
+    if (!items.isWaiting) return result;
+    Object.assign(payload, { value: snapshot(node, value), issues });
+    return items.finish(fullness(items.lateIssues, false)).then(() => loop(payload, context, items));
   });
 }
 

@@ -1,10 +1,14 @@
 // The quick way through a schema: code from `z.compile`, for the parts that call none of the user's functions. It only
 // accepts. What it refuses is parsed again, by the bounded schema, for the issues.
 import * as core from "zod/v4/core";
+import { isPlainObject } from "../util/values.js";
+import { unshared } from "./fallbacks.js";
+import { hideInherited } from "./from-json.js";
+import { FROM_TEXT } from "./from-text.js";
 import { isLarge } from "./graph.js";
 import { coerces } from "./inspect.js";
 import type { Check, Node } from "./internals.js";
-import { anything, defOf, mapChildren, withDef } from "./nodes.js";
+import { anything, childrenOf, defOf, mapChildren, withDef } from "./nodes.js";
 import type { Reading } from "./reading.js";
 import { callsUserCode, MEASURES } from "./user-code.js";
 
@@ -41,7 +45,7 @@ function forCompiler(node: Node, reading: Reading): Node | undefined {
   const convert = reading.conversionFor(node);
   if (convert && !CONVERTIBLE.includes(defOf(node).type)) return undefined;
   let isWhole = true;
-  const inner = mapChildren(coerces(node) ? withDef(node, { coerce: false }) : node, (child, slot) => {
+  const inner = mapChildren(coerces(node) ? withDef(node, { coerce: false }) : unshared(node), (child, slot) => {
     const compilable = isWhole ? compilableAs(child, reading.within(node, slot, child)) : undefined;
     isWhole &&= compilable !== undefined;
     return compilable ?? child;
@@ -70,4 +74,28 @@ export function compiled(schema: Node): (value: unknown) => unknown {
   const total = new core.$ZodUnion({ type: "union", options: [schema, anything([core._overwrite(refuse)])] });
   const quick = core.compile(total);
   return quick === total ? refuse : (value) => core.parse(quick, value);
+}
+
+/** `FROM_TEXT`, for a field whose text has something in it. It replaces each container, so none is compiled. */
+const FILLED: Reading = {
+  ...FROM_TEXT,
+  isText: false,
+  within(node, slot, child) {
+    const inner = FROM_TEXT.within(node, slot, child);
+    return inner === FROM_TEXT ? FILLED : inner;
+  },
+};
+
+function isFilled(fields: unknown): boolean {
+  if (!isPlainObject(fields)) return false;
+  for (const key in fields) if (typeof fields[key] !== "string" || fields[key] === "") return false;
+  return true;
+}
+
+/** As `compiled`, for most params, queries and headers: single texts, none of them blank, for a flat object. */
+export function compiledForText(node: Node): ((fields: unknown) => unknown) | undefined {
+  if (defOf(node).type !== "object" || !isCompilable(node) || hideInherited(node)) return undefined;
+  if (!childrenOf(node).every((field) => compilableAs(field, FILLED))) return undefined;
+  const quick = compiled(mapChildren(node, (field) => compilableAs(field, FILLED) as Node));
+  return (fields) => (isFilled(fields) ? quick(fields) : REFUSED);
 }

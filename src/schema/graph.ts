@@ -138,6 +138,9 @@ export function locating(
     for (let next = nextFrom(node) as Node; next !== node; [node, next] = [next, nextFrom(next) as Node])
       path = dotted(path, stepsFrom(node).find(([, part]) => part === next)?.[0]);
     for (const key of foundAt(node)) found.add(dotted(path, key));
-    return [...found].sort((a, b) => a.split(".").length - b.split(".").length).slice(0, SEARCH.paths);
+    const paths = [...found].sort((a, b) => a.split(".").length - b.split(".").length);
+    return paths
+      .slice(0, SEARCH.paths)
+      .map((one) => (one.length > 200 ? `${one.slice(0, 100)}…${one.slice(-100)}` : one));
   });
 }

@@ -1,4 +1,5 @@
 // What a schema takes, as far as its definition shows.
+import * as core from "zod/v4/core";
 import { finding, holding, inferring, locating, type Step } from "./graph.js";
 import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.js";
 import { childrenOf, defOf, isContainer, isLeaf, nodeOf, perSchema } from "./nodes.js";
@@ -215,6 +216,33 @@ export function unsendableIn(schema: Schema): string | undefined {
   const found = findUnsendable(schema);
   return found && defOf(found).type;
 }
+
+export type OneWay = "readOnly" | "writeOnly";
+
+/** What a part's metadata says of the direction that it may go in. */
+export function oneWayOf(schema: Schema): OneWay | undefined {
+  const meta = core.globalRegistry.get(nodeOf(schema));
+  return meta?.readOnly === true ? "readOnly" : meta?.writeOnly === true ? "writeOnly" : undefined;
+}
+
+function fieldsMarked(mark: OneWay): (schema: Schema) => string[] {
+  // `z.never()` is how a shared field is refused in one direction.
+  const isMarked = ([, field]: Step): boolean =>
+    [...layersOf(field, false)].some((layer) => oneWayOf(layer) === mark) && !takes(field, "never");
+  return locating((node) =>
+    defOf(node).type === "object"
+      ? fieldsIn(node)
+          .filter(isMarked)
+          .map(([key]) => key)
+      : [],
+  );
+}
+
+/** The dotted paths of some fields that have each mark. */
+export const ONE_WAY_FIELDS: Readonly<Record<OneWay, (schema: Schema) => string[]>> = {
+  readOnly: fieldsMarked("readOnly"),
+  writeOnly: fieldsMarked("writeOnly"),
+};
 
 function fieldsIn(node: Node): Step[] {
   const def = defOf(node);

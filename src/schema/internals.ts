@@ -20,9 +20,21 @@ export interface Context {
   /** What the user's functions threw. */
   readonly thrown: unknown[];
   /** What each recursive part made of each object. */
-  results?: Map<Node, Map<unknown, Awaitable<(payload: Payload) => Payload>>>;
+  results?: Map<Node, Map<unknown, object>>;
+  /** The objects that recursive parts are in the middle of, from the innermost outwards. */
+  within?: Within | undefined;
+  /** How many items of collections are waiting. */
+  waiting?: number;
+  /** The last promise that one of the user's functions led to. It never rejects. */
+  latest?: Promise<Payload>;
   /** Reads JSON that was sent as text. */
   readonly readJson?: ((text: string) => unknown) | undefined;
+}
+
+export interface Within {
+  readonly node: Node;
+  readonly value: unknown;
+  readonly outer: Within | undefined;
 }
 
 export type Run = (payload: Payload, context: Context) => Awaitable<Payload>;
@@ -37,9 +49,11 @@ export function standIn(node: Node, parse: Run): Node {
   return { _zod: Object.create(node._zod, { run: { value: parse } }) } as Node;
 }
 
-/** A stand-in whose definition shows zod no children. */
+/** A stand-in that zod's search for cycles takes for a leaf. */
 export function opaqueStandIn(node: Node, parse: Run): Node {
-  return { _zod: Object.create(node._zod, { run: { value: parse }, def: { value: { type: "any" } } }) } as Node;
+  // The children stay, since zod asks them whether a wrapper is optional.
+  const def: unknown = Object.create(node._zod.def, { type: { value: "any" } });
+  return { _zod: Object.create(node._zod, { run: { value: parse }, def: { value: def } }) } as Node;
 }
 
 /** A check that is run by `around`. It has to be wrapped whole, since `.superRefine()` keeps its function nowhere else. */
@@ -61,6 +75,12 @@ export function mayBeLeftOut(schema: Schema): boolean {
 /** What `z.lazy` stands for. Calling its function again could build another schema than the one that zod uses. */
 export function targetOf(lazy: Schema): Node {
   return (lazy as core.$ZodLazy)._zod.innerType;
+}
+
+/** The version of the copy of zod that made a schema, if that is older than any that routeform supports. */
+export function oldVersionOf(schema: Schema): string | undefined {
+  const { major, minor, patch }: Record<string, number> = (schema as Node)._zod.version ?? {};
+  return major === 4 && (minor as number) < 6 ? `${major}.${minor}.${patch}` : undefined;
 }
 
 /** A codec's `encode`, or `undefined` for any other schema. */

@@ -1,8 +1,7 @@
 import { fail, ok, type Result } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
-import { compilableAs, compiled, REFUSED } from "./compiled.js";
+import { compilableAs, compiled, compiledForText, REFUSED } from "./compiled.js";
 import { sentOf } from "./encoded.js";
-import { compiledForText } from "./flat-text.js";
 import { FROM_BYTES, FROM_JSON } from "./from-json.js";
 import { FROM_TEXT } from "./from-text.js";
 import { type Context, type Node, run } from "./internals.js";

@@ -3,11 +3,12 @@
 import { bounded, measuringSafely } from "./bound.js";
 import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { mergingEncoded } from "./encoded.js";
+import { unshared } from "./fallbacks.js";
 import { isLarge, isRecursive } from "./graph.js";
 import { alternativesOf, coerces, takes } from "./inspect.js";
 import { type Node, run, standIn } from "./internals.js";
 import { intersecting, merger } from "./intersect.js";
-import { anything, defOf, isContainer, type Slot, withDef } from "./nodes.js";
+import { anything, childrenOf, defOf, isContainer, type Slot, withDef } from "./nodes.js";
 import { behind, followedBy, type Reading } from "./reading.js";
 import { reference, shared } from "./recursion.js";
 import { callsUserCode, collecting, containChecks, isUserCheck } from "./user-code.js";
@@ -42,7 +43,7 @@ function interpret(node: Node, reading: Reading, sharesKeys: boolean): Node {
   }
 
   const convert = reading.conversionFor(node);
-  let own = coerces(node) ? withDef(node, { coerce: false }) : node;
+  let own = coerces(node) ? withDef(node, { coerce: false }) : unshared(node);
   if (def.checks?.some(isUserCheck)) own = withDef(own, { checks: containChecks(def.checks) });
   let prepared = measuringSafely(bounded(node, own, child, sharesKeys));
   if (convert) prepared = behind(convert, prepared);
@@ -76,9 +77,15 @@ export const interpreted: typeof interpret = remembered((node, reading, sharesKe
   return reading.replace(node, prepare, (part) => interpret(part, reading, sharesKeys));
 });
 
+/** A recursive container is, and these wrappers only pass a value on to one. */
+function isSharedAlready(node: Node): boolean {
+  const passesOn = ["lazy", "optional", "nullable"].includes(defOf(node).type);
+  return isContainer(node) || (passesOn && childrenOf(node).every(isSharedAlready));
+}
+
 /** Prepared when a value comes near it, so that a first request pays for what it holds, and not for a whole API. */
 const postponed: typeof interpret = remembered((node, reading, sharesKeys) =>
-  reference(() => interpreted(node, reading, sharesKeys), isRecursive(node) && !isContainer(node)),
+  reference(() => interpreted(node, reading, sharesKeys), isRecursive(node) && !isSharedAlready(node)),
 );
 
 /** Compiled where it can be, and where it holds enough to repay that. */

@@ -14,7 +14,7 @@ export interface Reading {
   readonly conversionFor: (node: Node) => Convert | undefined;
   /** The reading for one of a part's children. */
   readonly within: (node: Node, slot: Slot, child: Node) => Reading;
-  /** Whether the values are text, in which a blank may stand for nothing. Only `flat-text.ts` compiles for them. */
+  /** Whether the values are text, in which a blank may stand for nothing. Only `compiledForText` compiles for them. */
   readonly isText?: boolean;
   /** Whether `replace` wants this part. */
   readonly replaces?: (node: Node) => boolean;

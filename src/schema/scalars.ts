@@ -81,26 +81,15 @@ export interface Scalar {
   readonly respell?: (text: string) => string;
   /** Text of this shape that `read` refuses has no exact value, so nothing else may guess one. */
   readonly shape: RegExp;
-  /** The accepted form, for a refusal. */
-  readonly form: string;
 }
 
 /** By zod's name for the type, which for the first three is also JavaScript's. */
 export const SCALARS: Readonly<Record<string, Scalar | undefined>> = {
-  number: {
-    read: readNumber,
-    shape: DECIMAL,
-    form: "a decimal number, such as 42 or -1.5, with no more digits than a double holds",
-  },
-  bigint: { read: readBigInt, shape: /^[+-]?\d+$/, form: "a whole number, such as 42" },
-  boolean: { read: readBoolean, shape: /^/, form: "true/false, 1/0, on/off or yes/no" },
-  date: {
-    read: readDate,
-    respell: asIsoDate,
-    shape: ISO_DATE,
-    form: "a real ISO 8601 date (2024-01-31) or date-time with an offset (2024-01-31T09:30:00Z, 2024-01-31T10:30:00+01:00)",
-  },
-  null: { read: readNull, shape: /^null$/, form: "null" },
+  number: { read: readNumber, shape: DECIMAL },
+  bigint: { read: readBigInt, shape: /^[+-]?\d+$/ },
+  boolean: { read: readBoolean, shape: /^/ },
+  date: { read: readDate, respell: asIsoDate, shape: ISO_DATE },
+  null: { read: readNull, shape: /^null$/ },
 };
 
 /**

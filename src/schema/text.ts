@@ -24,7 +24,8 @@ function withChecks(schema: Schema, keeps: (check: Check) => boolean): Node | un
 const withOwnChecks = perSchema((schema) => withChecks(schema, () => true));
 const withPatterns = perSchema((schema) => withChecks(schema, (check) => !MEASURES.includes(check._zod.def.check)));
 
-function passes(node: Node | undefined, value: string): boolean {
+/** Whether a value fits a schema that calls none of the user's functions. */
+export function passes(node: Node | undefined, value: unknown): boolean {
   const context: Context = { async: true, error: () => undefined, thrown: [] };
   return !node || (run(node, { value, issues: [] }, context) as Payload).issues.length === 0;
 }

@@ -5,6 +5,7 @@ import { type Awaitable, andThen } from "../util/awaitable.js";
 import { isObject } from "../util/values.js";
 import { coerceAsZod } from "./coerce.js";
 import { decodedOf, Encoded, sentOf, split, wasChanged } from "./encoded.js";
+import { unshared } from "./fallbacks.js";
 import { hideInherited, PIPED } from "./from-json.js";
 import { changesType, coerces, typesIn } from "./inspect.js";
 import { type Context, encoderOf, type Node, opaqueStandIn, type Payload, run, standIn } from "./internals.js";
@@ -79,7 +80,7 @@ function substituting(node: Node, inner: Node, prepare: Prepare, reading: Readin
     if (done.value !== undefined && !(done.value instanceof Encoded)) done.value = new Encoded(done.value, done.value);
     return done;
   });
-  const filled = collecting(mapChildren(node, () => given));
+  const filled = collecting(mapChildren(unshared(node), () => given));
   if (defOf(node).type !== "prefault") return followedBy(filled, encode);
   // A prefault is written as it would arrive.
   return standIn(filled, (payload, context) =>

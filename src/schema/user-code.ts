@@ -62,13 +62,15 @@ export function containChecks(checks: readonly Check[]): Check[] {
 
 /** The schema, with whatever its own functions throw collected in the context. */
 export function collecting(node: Node): Node {
-  return standIn(node, (payload, context) =>
-    andThen(
+  return standIn(node, (payload, context) => {
+    const result = andThen(
       attempt(payload, () => run(node, payload, context)),
       (done) => {
         for (const issue of done.issues) if ("thrown" in issue) context.thrown.push(issue.thrown);
         return done;
       },
-    ),
-  );
+    );
+    if (result instanceof Promise) context.latest = result;
+    return result;
+  });
 }

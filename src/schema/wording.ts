@@ -1,8 +1,10 @@
 // Messages that name a cause which zod cannot know of.
 import * as core from "zod/v4/core";
 import { clip, isPlainObject } from "../util/values.js";
-import type { RawIssue } from "./internals.js";
-import { fromText, SCALARS } from "./scalars.js";
+import { hintFor } from "./hints.js";
+import type { Node, RawIssue } from "./internals.js";
+import { defOf } from "./nodes.js";
+import { fromText } from "./scalars.js";
 
 /** `text` is params, query, headers, cookies and forms. */
 export type Source = "text" | "json" | "bytes";
@@ -13,7 +15,7 @@ function withPlus(text: string): string {
   return at === -1 ? text : `${text.slice(0, at)}+${text.slice(at + 1)}`;
 }
 
-function explainText(expected: string, input: unknown): string | undefined {
+function explainText(expected: string, input: unknown, hint: string | undefined): string | undefined {
   if (expected === "array" || expected === "tuple") {
     if (!isPlainObject(input)) return undefined;
     const isIndexed = Object.keys(input).every((key) => /^\d+$/.test(key));
@@ -25,20 +27,20 @@ function explainText(expected: string, input: unknown): string | undefined {
   if (expected === "file" || expected === "File" || expected === "Blob") return "Expected a file";
   if (input instanceof Blob) return "Expected text, but got a file";
   if (expected === "date" && typeof input === "string" && fromText("date")(withPlus(input)) instanceof Date) {
-    return `Expected ${SCALARS.date?.form}. In a URL or a form, "+" stands for a space: write %2B`;
+    return `${hint ?? "Expected a date"}. In a URL or a form, "+" stands for a space: write %2B`;
   }
   return undefined;
 }
 
-function explainInput(expected: string, input: unknown, source: Source): string | undefined {
+function explainInput(expected: string, input: unknown, source: Source, node: Node | undefined): string | undefined {
   if ((expected === "bigint" || expected === "string") && Number.isInteger(input) && !Number.isSafeInteger(input)) {
     return "Expected text in quotes: a number this large may have lost digits";
   }
   // Text that would have been converted, had it not stood within JSON.
   if ((expected === "number" || expected === "boolean") && fromText(expected, true)(input) !== input) return undefined;
   const converts = expected === "date" || expected === "bigint" || (source === "text" && typeof input === "string");
-  const form = converts ? SCALARS[expected]?.form : undefined;
-  return (source === "text" ? explainText(expected, input) : undefined) ?? (form && `Expected ${form}`);
+  const hint = converts && node && defOf(node).type === expected ? hintFor(node) : undefined;
+  return (source === "text" ? explainText(expected, input, hint) : undefined) ?? hint;
 }
 
 /** An ORM's ids and decimals are objects, which only look like strings and numbers once they are JSON. */
@@ -75,7 +77,9 @@ function explain(issue: RawIssue, source: Source | undefined): string | undefine
   }
   if (issue.code === "invalid_union" && issue.errors?.length) return explainUnion(issue.errors);
   if (issue.code !== "invalid_type" || issue.input === undefined) return undefined;
-  return source ? explainInput(issue.expected, issue.input, source) : explainOutput(issue.expected, issue.input);
+  return source
+    ? explainInput(issue.expected, issue.input, source, issue.inst as Node | undefined)
+    : explainOutput(issue.expected, issue.input);
 }
 
 let english: core.$ZodErrorMap | undefined;
@@ -97,6 +101,8 @@ export function explainer(source: Source | undefined): core.$ZodErrorMap {
     if (isPlainObject(issue.input) && Object.hasOwn(issue.input, "constructor")) {
       Object.assign(issue, { input: { ...issue.input } });
     }
+    // The key's own issues have been worded already, by the schema or by the app.
+    if (issue.code === "invalid_key") return issue.issues.map(({ message }) => message).join(". ");
     const ours = explain(issue, source);
     return ours && source ? (usersWording(issue) ?? ours) : ours;
   };

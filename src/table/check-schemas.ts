@@ -1,8 +1,9 @@
 // The checks that look inside a route's schemas.
 import type { AnyGuard } from "../define/guard.js";
 import { LOCATIONS } from "../errors/refusals.js";
-import { isRecursive } from "../schema/graph.js";
-import { fieldsOf, typeOf, typesIn, unsendableIn } from "../schema/inspect.js";
+import { finding, isRecursive } from "../schema/graph.js";
+import { fieldsOf, ONE_WAY_FIELDS, type OneWay, typeOf, typesIn, unsendableIn } from "../schema/inspect.js";
+import { oldVersionOf } from "../schema/internals.js";
 import { isOrdinary } from "../schema/ordinary.js";
 import { shadowedFields } from "../schema/overlap.js";
 import type { Schema } from "../schema/types.js";
@@ -53,10 +54,28 @@ function checkSchema({ name, schema }: Named, report: Report): boolean {
     report("unsupported_schema", `The schema for ${name} holds z.${type}(), which has no form on the wire.`, fix);
     return true;
   } catch (error) {
-    const fix = "Make a recursive schema refer to itself by name, and define all that it uses before start-up.";
+    const fix = "Make every part with zod 4 and before start-up, and let a recursive schema refer to itself by name.";
     report("unsupported_schema", `The schema for ${name} cannot be read: ${(error as Error).message}.`, fix);
     return false;
   }
+}
+
+const findOld = finding((node) => oldVersionOf(node) !== undefined);
+
+function checkVersions(all: readonly Named[], warn: Report): void {
+  const first = all.find(({ schema }) => findOld(schema));
+  if (!first) return;
+  const version = oldVersionOf(findOld(first.schema) as Schema);
+  const found = `The schema for ${first.name} was made, in whole or in part, by a second copy of zod (${version}). The document may lose its ids, descriptions and defaults.`;
+  warn("unsupported_zod", found, 'Let all packages share one zod, 4.6 or later: "npm ls zod" shows the copies.');
+}
+
+function checkDirection({ name, schema }: Named, mark: OneWay, warn: Report): void {
+  const fields = ONE_WAY_FIELDS[mark](schema);
+  if (fields.length === 0) return;
+  const outcome = mark === "readOnly" ? "is taken from the client" : "is sent to the client";
+  const found = `In ${name}, ${fields.join(", ")} is marked ${mark}, but ${outcome} all the same.`;
+  warn("one_way_field", found, "Give each direction a schema of its own, with .omit().");
 }
 
 /** Says whether they can all be looked into. */
@@ -71,6 +90,7 @@ export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): 
     }
   }
   for (const { name, schema } of outputs.filter(notable)) {
+    checkDirection({ name, schema }, "writeOnly", warn);
     if (typesIn(schema).has("transform")) {
       const found = `The schema for ${name} holds .transform() or z.preprocess(), which cannot run backwards.`;
       report("one_way_transform", found, "Use z.codec(), or shape the data in the handler.");
@@ -84,6 +104,11 @@ export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): 
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
     }
   }
-  for (const { name, schema } of inputs.filter(notable)) checkCarried(name, schema, report, warn);
+  for (const { name, schema } of inputs.filter(notable)) {
+    checkCarried(name, schema, report, warn);
+    // A path names a thing by an id that nobody may change.
+    if (!name.startsWith('"params"')) checkDirection({ name, schema }, "readOnly", warn);
+  }
+  checkVersions(inputs.concat(outputs).filter(notable), warn);
   return true;
 }

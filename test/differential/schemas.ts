@@ -165,6 +165,8 @@ const BRANCHES = [
   },
   (r, child) => {
     const [items, rest] = [r.times(1, 2, () => child()), r.times(0, 1, () => child())];
+    // zod puts all of these in the last place, so it is no oracle. `batches.test.ts` has the case.
+    if (rest[0]?.has.has("async")) items.push(rest.pop());
     const make = (parts, flavour) => list(z.tuple(parts.slice(0, items.length), parts[items.length]), flavour);
     const sample = (r, grow) => [
       ...items.map((item) => valueFor(item, r, grow)),

@@ -173,6 +173,30 @@ describe("a multipart body", () => {
     },
   );
 
+  test.each(["application/sdp", "text/plain", "application/json", "application/octet-stream"])(
+    "may hold text in a Blob of %s, where no file fits",
+    async (type) => {
+      const schema = z.object({ sdp: z.string(), n: z.int(), tags: z.array(z.string()), file: z.file().optional() });
+      const body = new FormData();
+      for (const [name, text] of [
+        ["sdp", "v=0\r\né\r\n"],
+        ["n", "7"],
+        ["tags", "a"],
+        ["tags", "b"],
+      ])
+        body.append(name, new Blob([text], { type }));
+      const { fetch } = await start([echo(schema)]);
+      const response = await fetch("/", { method: "POST", body });
+      expect(await response.json()).toEqual({ body: { sdp: "v=0\r\né\r\n", n: 7, tags: ["a", "b"] } });
+    },
+  );
+
+  test("has such a Blob decoded by its own charset, and refused if it is not text", async () => {
+    const note = (type) => post([['name="note"; filename="blob"', cyrillic, `Content-Type: ${type}`]]);
+    expect(await note("text/plain; charset=windows-1251")).toEqual({ note: "Да" });
+    expect(await note("image/png")).toEqual(refused("note: Expected text, but got a file"));
+  });
+
   test("never has a file read as an object", async () => {
     expect(await post([['name="meta"; filename="a.txt"', "text"]])).toEqual(refused("meta: Expected JSON"));
     const either = z.object({ file: z.union([z.object({ name: z.string() }), z.file()]) });

@@ -107,6 +107,7 @@ test.each([
   [Stamped.overwrite((one) => ({ ...one, at })), { at: new Date(0) }, { at: 5 }],
   [Stamped.superRefine((one) => void delete one.note), { at, note: "secret" }, { at: 5 }],
   [z.array(Stamped).superRefine((all) => void Object.assign(all[0], { at })), [{ at: new Date(0) }], [{ at: 5 }]],
+  [z.object({ at: Seconds, by: z.string().nullable() }).default({ at, by: null }), undefined, { at: 5, by: null }],
   [Seconds.pipe(z.date().min(at)), at, 5],
   [z.record(Keys, Seconds), { a: at }, { $a: 5 }],
   [Stamped.and(Stamped).refine((one) => one.at instanceof Date), { at }, { at: 5 }],
