@@ -38,7 +38,7 @@ export { requireScopes } from "./guards/scopes.js";
 export { type Session, session } from "./guards/session.js";
 export { createLogger } from "./report/console.js";
 export type { Log, Logger } from "./report/logger.js";
-export { contextOf } from "./request/state.js";
+export { contextOf } from "./request/input.js";
 export { all } from "./result/all.js";
 export { chain, type Take } from "./result/chain.js";
 export { fromResult } from "./result/from-result.js";

@@ -1,81 +1,69 @@
+// Finds a request's route, and enters it.
 import type { NextFunction, Request, RequestHandler, Response } from "express";
 import type { CompileOptions } from "../define/options.js";
 import { expressLayerFor } from "../report/tracers.js";
-import { contextsFrom } from "../request/context.js";
-import { Exchange, type Plan, type Step } from "../request/exchange.js";
+import { EXCHANGE, type Exchange, exchangeFor, exchangeOf, type Plan, type Step } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
 import { run } from "../request/run.js";
-import { beginRequest, stateOf } from "../request/state.js";
 import { logWarning } from "../table/problems.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import type { Table } from "../table/table.js";
 import { type Match, Matcher } from "./match.js";
-import { planFor } from "./plan.js";
+import { compilationFor, planFor, preflightSteps, stepsFor } from "./plan.js";
 
 /** URLs that Express's parser does not simply split at the question mark. */
 const UNUSUAL_URL = /^[^/]|[\s#]/;
 
-type Entrance = ReturnType<typeof expressLayerFor>;
+/** A way into a route: for its own requests, or for preflights. */
+type Entrance = (match: Match<Target>, search: string, req: Request, res: Response, next: NextFunction) => void;
 
-/** A route, with its ways in. */
+/** Its ways in are made at their first request, to keep start-up short. */
 interface Target {
-  readonly plan: Plan;
-  readonly entrance: Entrance;
-  readonly preflight: Entrance;
-}
-
-/** Its target is made at its first request, to keep start-up short. */
-interface Route {
   readonly row: ResolvedRoute;
-  target: Target | undefined;
+  entrance?: Entrance | undefined;
+  preflight?: Entrance;
 }
 
-function targetFor(plan: Plan): Target {
-  const through = (method: string, steps: readonly Step[]): Entrance =>
-    expressLayerFor(method, plan.row.path, (req, _res, next) => {
-      const exchange = stateOf(req).exchange as Exchange;
-      exchange.layerNext = next;
-      return run(exchange, steps);
-    });
-  return { plan, entrance: through(plan.row.method, plan.steps), preflight: through("OPTIONS", plan.preflight) };
-}
-
-function enter(
-  match: Match<Route>,
-  plan: Plan,
-  entrance: Entrance,
-  search: string,
-  req: Request,
-  res: Response,
-  next: NextFunction,
-): void {
-  const { params, route, next: outerNext } = req;
-  const template = req.baseUrl ? req.baseUrl + plan.row.path : plan.row.path;
-  const leave = (error?: unknown): void => {
-    Object.assign(req, { params, route, next: outerNext });
-    if (!error) stateOf(req).route = undefined;
-    next(error);
-  };
-  req.params = (req.baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
-  const exchange = new Exchange(plan, match, search, req, res, leave, beginRequest(req, res, plan.reporting), template);
-  exchange.state.route = template;
-  entrance(req, res, (error?: unknown) => {
-    if (!error || error !== exchange.traced) leave(error);
+function entranceTo(plan: Plan, method: string, steps: readonly Step[]): Entrance {
+  const { path } = plan.row;
+  const layer = expressLayerFor(method, path, (req, _res, next) => {
+    const exchange = exchangeOf(req) as Exchange;
+    exchange.layerNext = next;
+    return run(exchange, plan, steps);
   });
+  return (match, search, req, res, next) => {
+    const { params, route, next: outerNext, baseUrl } = req;
+    const outer = exchangeFor(req, res, plan);
+    const exchange = outer.claim();
+    const leave = (error?: unknown): void => {
+      Object.assign(req, { params, route, next: outerNext, [EXCHANGE]: outer });
+      if (!error) exchange.template = undefined;
+      next(error);
+    };
+    req.params = (baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
+    exchange.enter(plan, match, baseUrl ? baseUrl + path : path, search);
+    exchange.meet(plan);
+    exchange.leave = leave;
+    layer(req, res, (error?: unknown) => {
+      if (!error || error !== exchange.traced) leave(error);
+    });
+  };
 }
 
 export function dispatcher({ rows, warnings }: Table, options: CompileOptions, reporting: Reporting): RequestHandler {
   for (const warning of warnings) logWarning(reporting.logger, warning);
-  const compilation = { rows, options };
-  const contexts = contextsFrom(options.context);
-  const matcher = new Matcher<Route>(options);
-  for (const row of rows) matcher.add(row.method, row.parsed, { row, target: undefined });
-  const targetOf = (route: Route): Target =>
-    (route.target ??= targetFor(planFor(route.row, { compilation, reporting, contexts })));
+  const compilation = compilationFor(rows, options, reporting);
+  const matcher = new Matcher<Target>(options);
+  for (const row of rows) matcher.add(row.method, row.parsed, { row, entrance: undefined });
+  const open = (row: ResolvedRoute, method: string, layOut: typeof stepsFor): Entrance => {
+    const plan = planFor(row, compilation);
+    return entranceTo(plan, method, layOut(plan));
+  };
 
-  const noteOtherMethods = (req: Request, path: string): string[] => {
+  const noteOtherMethods = (req: Request, res: Response, path: string): string[] => {
     const methods = matcher.methodsFor(path);
-    if (methods.length > 0) stateOf(req).allowed = [...(stateOf(req).allowed ?? []), ...methods];
+    const exchange = methods.length > 0 ? exchangeFor(req, res, { reporting, mappers: [] }) : undefined;
+    if (exchange) exchange.allowed = [...(exchange.allowed ?? []), ...methods];
     return methods;
   };
 
@@ -90,21 +78,22 @@ export function dispatcher({ rows, warnings }: Table, options: CompileOptions, r
 
     const asked = method === "OPTIONS" ? req.headers["access-control-request-method"] : undefined;
     if (asked !== undefined) {
-      const [anyMethod] = noteOtherMethods(req, path);
+      const [anyMethod] = noteOtherMethods(req, res, path);
       const meant = matcher.find(asked.toUpperCase(), path) ?? match ?? matcher.find(anyMethod ?? "", path);
       // A preflight carries no credentials, so only a route without guards may answer one itself.
       const { row } = match?.target ?? {};
       const answersItself = row?.guards.length === 0 && (row.method === "OPTIONS" || row === meant?.target.row);
       if (meant && !answersItself) {
-        const { plan, preflight } = targetOf(meant.target);
-        return enter(meant, plan, preflight, search, req, res, next);
+        meant.target.preflight ??= open(meant.target.row, "OPTIONS", preflightSteps);
+        return meant.target.preflight(meant, search, req, res, next);
       }
     }
     if (match) {
-      const { plan, entrance } = targetOf(match.target);
-      return enter(match, plan, entrance, search, req, res, next);
+      const { target } = match;
+      target.entrance ??= open(target.row, target.row.method, stepsFor);
+      return target.entrance(match, search, req, res, next);
     }
-    noteOtherMethods(req, path);
+    noteOtherMethods(req, res, path);
     next();
   };
 }

@@ -2,9 +2,10 @@ import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Respon
 import type { ReportOptions } from "../define/options.js";
 import { MethodNotAllowed, NotFound } from "../errors/standard.js";
 import { pathOf } from "../report/access.js";
-import { answerFailure } from "../request/failure.js";
+import { exchangeFor } from "../request/exchange.js";
 import { type Reporting, resolveReporting } from "../request/reporting.js";
-import { beginRequest, stateOf } from "../request/state.js";
+import { answerFailure, failLate, settle } from "../request/run.js";
+import { ok } from "../result/result.js";
 import { REPORT_OPTIONS } from "../table/fields.js";
 import { type DefinitionProblem, refuse, reporter } from "../table/problems.js";
 import { func, shape } from "../table/rules.js";
@@ -29,30 +30,29 @@ function allowHeader(methods: readonly string[]): string {
 export function fallbackFor(options: FallbackOptions, reporting: Reporting): [RequestHandler, ErrorRequestHandler] {
   const { notFound, catch: mappers = [] } = options;
 
-  const failed = (error: unknown, req: Request, res: Response, next: NextFunction): void => {
-    const requestId = beginRequest(req, res, reporting);
-    const state = stateOf(req);
-    const template = state.route;
-    if (error !== state.forwarded) state.middlewareError = error;
-    answerFailure({ req, res, next, requestId, reporting, mappers, template, credentialHeaders: [] }, error);
+  const responder = { reporting, mappers };
+
+  const failed = (error: unknown, req: Request, res: Response, _next: NextFunction): void => {
+    const exchange = exchangeFor(req, res, responder);
+    exchange.meet(responder);
+    if (error !== exchange.forwarded) exchange.middlewareError = error;
+    // Middleware in front of a route may fail the request after it has let it go on.
+    if (exchange.stage === "routing") void answerFailure(exchange, error);
+    else failLate(exchange, error);
   };
 
   const unmatched: RequestHandler = (req, res, next) => {
     // Middleware that answers and still calls `next` is left to finish.
     if (res.headersSent) return;
-    beginRequest(req, res, reporting);
+    const exchange = exchangeFor(req, res, responder).claim();
+    exchange.meet(responder);
     const { method } = req;
-    const { allowed } = stateOf(req);
     const path = clip(pathOf(req), 200);
-    if (allowed) {
-      const Allow = allowHeader(allowed);
-      if (method === "OPTIONS") return void res.writeHead(204, { Allow }).end();
-      return failed(
-        MethodNotAllowed({ message: `${path} does not take ${method}`, headers: { Allow } }),
-        req,
-        res,
-        next,
-      );
+    if (exchange.allowed) {
+      const headers = { Allow: allowHeader(exchange.allowed) };
+      const answer = { status: 204, headers, body: undefined };
+      if (method === "OPTIONS") return void settle(exchange, { kind: "answer", answer, success: ok() });
+      return failed(MethodNotAllowed({ message: `${path} does not take ${method}`, headers }), req, res, next);
     }
     // An error goes to `failed` by way of `next`, where tracers see it.
     const missing = (error?: unknown): void => {

@@ -2,6 +2,17 @@ import type { Request, Response } from "express";
 import type { Log } from "../report/logger.js";
 import type { Meta } from "./settings.js";
 
+/** Puts work off until the response is over. */
+export interface AfterTasks {
+  (task: () => unknown): void;
+  /**
+   * Runs the task only once this route's success has been sent: not after a failure, a failed commit or a timeout, nor
+   * if the client left before the answer began.
+   * @example after.success(() => mailer.welcome(user));
+   */
+  readonly success: (task: () => unknown) => void;
+}
+
 /**
  * What every handler, guard and provider gets. It is declared as a class because the getters are
  * made on demand, and only for a class does the compiler know that spreading leaves them behind.
@@ -19,9 +30,9 @@ export declare abstract class RequestTools {
   get rawBody(): () => Promise<Buffer>;
   /**
    * Runs a task once the response has been sent, whatever it was. Its failure is reported, and a shutdown waits for it.
-   * @example after(() => mailer.welcome(user));
+   * @example after(() => audit.note(requestId));
    */
-  get after(): (task: () => unknown) => void;
+  get after(): AfterTasks;
 }
 
 /** The route that a request matched. */

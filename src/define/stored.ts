@@ -12,4 +12,6 @@ export interface StoredAnswer {
   readonly message?: string;
   /** For a format that wraps successes. */
   readonly meta?: unknown;
+  /** A hash of the schema and the data. While it matches, the answer goes out as it first did, with no second check. */
+  readonly seal?: string;
 }

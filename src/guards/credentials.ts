@@ -6,8 +6,8 @@ import type { AnyGuard, Guard, Joined, SecurityScheme } from "../define/guard.js
 import type { GuardInput } from "../define/input.js";
 import { type AnyErrorKind, type ApiError, type ErrorOf, isApiError } from "../errors/kind.js";
 import { Unauthorized } from "../errors/standard.js";
-import { MISSING } from "../request/alternatives.js";
-import { fail, isResult, ok } from "../result/result.js";
+import { type Anonymous, missingCredential } from "../request/guard.js";
+import { fail, isResult, ok, type Success } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
 import { type Bag, describe, isObject } from "../util/values.js";
@@ -66,6 +66,12 @@ export interface Credential {
   readonly parse: (text: string) => unknown;
 }
 
+/** A header holds bytes and no control characters. Text beyond Latin-1 goes as UTF-8, which browsers show. */
+function asHeader(text: string): string {
+  const line = text.replace(/\p{Cc}/gu, " ");
+  return /[\u0100-\uffff]/.test(line) ? Buffer.from(line).toString("latin1") : line;
+}
+
 export function credentialGuard(
   { name, security, location, key, form, challenge, parse }: Credential,
   verify: (credential: never, input: never) => unknown,
@@ -74,11 +80,14 @@ export function credentialGuard(
   if (typeof verify !== "function")
     throw new TypeError(`${name}() takes a function that verifies, not ${describe(verify)}`);
   const { optional = false, realm = "api", description } = options;
-  const headersFor = (more: string | undefined): Bag<string> => ({
-    "WWW-Authenticate": `${challenge.scheme} realm="${realm.replace(/["\\]/g, "\\$&")}"${more ? `, ${more}` : ""}`,
-  });
-  const missing = fail(Unauthorized({ message: `${MISSING}: send ${form}`, headers: headersFor(challenge.missing) }));
-  const wrong = fail(Unauthorized({ message: "The credentials are not valid", headers: headersFor(challenge.wrong) }));
+  const challengeWith = (more: string | undefined): string =>
+    asHeader(`${challenge.scheme} realm="${realm.replace(/["\\]/g, "\\$&")}"${more ? `, ${more}` : ""}`);
+  const headers = { "WWW-Authenticate": challengeWith(challenge.wrong) };
+  const wrong = fail(Unauthorized({ message: "The credentials are not valid", headers }));
+  const missing = missingCredential(form, challengeWith(challenge.missing));
+  const absent = optional
+    ? ({ ...ok(), "~anonymous": missing } satisfies Success<undefined> & Anonymous)
+    : fail(missing);
 
   const toResult = (verdict: unknown): unknown => {
     if (!verdict) return wrong;
@@ -93,12 +102,13 @@ export function credentialGuard(
     name: options.name ?? name,
     security: description === undefined ? security : { ...security, description },
     optional,
+    challenge: headers["WWW-Authenticate"],
     errors: options.errors ?? [],
     [location]: z.object({ [key]: z.string().optional() }),
     run(input: Bag<Bag<string | undefined>>) {
       const text = input[location]?.[key];
       const credential = text ? parse(text) : undefined;
-      if (credential === undefined) return optional || missing;
+      if (credential === undefined) return absent;
       return credential === null ? wrong : andThen(verify(credential as never, input as never), toResult);
     },
   };

@@ -11,7 +11,7 @@ interface CsrfOptions {
   readonly trustedOrigins?: readonly string[];
 }
 
-const SAFE = ["GET", "HEAD", "OPTIONS"];
+const SAFE = ["GET", "HEAD", "OPTIONS", "QUERY"];
 const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^\s/\\*@?#,]+$/i;
 
 /** An origin as browsers spell it. Those of apps and extensions, such as `capacitor://localhost`, have no URL origin. */

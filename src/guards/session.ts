@@ -5,6 +5,9 @@ import type { GuardInput } from "../define/input.js";
 import { answerFor } from "../errors/mapping.js";
 import { checked, toJson } from "../output/json.js";
 import type { Log } from "../report/logger.js";
+import { describeError } from "../report/redact.js";
+import { type Exchange, exchangeOf } from "../request/exchange.js";
+import type { AnyResult } from "../result/result.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
 import { isSchema } from "../schema/nodes.js";
 import { jsonParser } from "../schema/parser.js";
@@ -41,7 +44,13 @@ type IsDefaulted<S extends Schema, K extends keyof Out<S>> = [undefined, undefin
     : false;
 
 type Operation = "save" | "regenerate" | "destroy";
-type SessionRequest = Request & { session?: Bag; sessionID?: string };
+type SessionRequest = Request & {
+  session?: Bag | null;
+  sessionID?: string;
+  sessionStore?: { regenerate(req: Request, done: (error?: unknown) => void): void };
+};
+/** A field, and its new value as JSON has it. */
+type Change = readonly [key: string, value: unknown];
 type Fields = ReadonlyMap<string, Schema>;
 
 const OWN_KEYS = ["id", "cookie", "req", "save", "regenerate", "destroy", "reload", "touch"];
@@ -65,42 +74,80 @@ async function load(fields: Fields, stored: Bag, log: Log): Promise<Bag> {
   return data;
 }
 
-async function open(
-  fields: Fields,
-  req: SessionRequest,
-  log: Log,
-): Promise<{ session: Session<Bag>; finish: (keep: boolean) => Promise<void> }> {
+/** Does in the store what a call asks for. cookie-session has no store: what is in `req.session` becomes its cookie. */
+async function inStore(req: SessionRequest, operation: Operation): Promise<void> {
+  const { sessionStore: store, session: current } = req;
+  if (!store) {
+    if (operation !== "save") req.session = operation === "destroy" ? null : {};
+  } else if (operation === "regenerate") await promisify(store.regenerate).call(store, req);
+  else if (current) await promisify(current[operation] as () => void).call(current);
+}
+
+interface OpenSession {
+  readonly session: Session<Bag>;
+  /** Waits for the calls so far, and checks the changes. Gives the function that stores them, or that drops them. */
+  readonly finish: (mayKeep: boolean) => Promise<(keep: boolean) => Promise<void>>;
+}
+
+async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInput<unknown>): Promise<OpenSession> {
   const [data, fresh] = [await load(fields, req.session ?? {}, log), await load(fields, {}, log)];
   const snapshots = (): Map<string, string | undefined> =>
     new Map([...fields.keys()].map((key) => [key, snapshot(data[key])]));
-  let stored = snapshots();
+  const firstId = req.sessionID;
+  let known = snapshots();
   let queue: Promise<void> = Promise.resolve();
+  let isFinished = false;
 
   // Only what changed is written, so that defaults alone never make a session for a passing visitor.
-  const writeBack = async (): Promise<void> => {
-    for (const [key, schema] of fields) {
-      const value = data[key];
-      if (!req.session || snapshot(value) === stored.get(key)) continue;
-      if (value === undefined) delete req.session[key];
-      else req.session[key] = JSON.parse(toJson(await checked(schema, value, `The session's "${key}"`)));
-      stored.set(key, snapshot(value));
-    }
+  const takeChanges = (): Promise<Change[]> => {
+    const before = known;
+    known = snapshots();
+    const changed = [...fields].filter(([key]) => known.get(key) !== before.get(key));
+    return Promise.all(
+      changed.map(async ([key, schema]): Promise<Change> => {
+        const value = data[key] === undefined ? undefined : await checked(schema, data[key], `The session's "${key}"`);
+        return [key, value === undefined ? undefined : JSON.parse(toJson(value))];
+      }),
+    );
   };
 
+  const regenerate = async (): Promise<void> => {
+    if (res.headersSent)
+      throw new Error("A new session cannot start once the response has begun: its cookie would be lost");
+    await inStore(req, "regenerate");
+  };
+
+  const save = async (changes: readonly Change[]): Promise<void> => {
+    // What is set after `destroy` goes into a new session.
+    if (!req.session && changes.length > 0) await regenerate();
+    for (const [key, value] of changes) {
+      if (value === undefined) delete req.session?.[key];
+      else Object.assign(req.session as Bag, { [key]: value });
+    }
+    await inStore(req, "save");
+  };
+
+  /** Each call takes `data` as it is at that moment, whether or not the calls before it have been waited for. */
   const perform = (operation: Operation): Promise<void> => {
-    if (operation !== "save") {
-      // At once, so that what the handler sets next lands in the new session even if it does not wait.
+    const changes = operation === "save" ? (async () => takeChanges())() : undefined;
+    changes?.catch(ignore);
+    if (!changes) {
       for (const key of fields.keys()) delete data[key];
       Object.assign(data, structuredClone(fresh));
-      stored = snapshots();
+      known = snapshots();
     }
-    queue = queue.then(async () => {
-      if (operation === "save") await writeBack();
-      if (req.session) await promisify(req.session[operation] as () => void).call(req.session);
-    });
-    // `finish` reports the failure of an operation that nobody waited for.
-    queue.catch(ignore);
+    queue = queue.then(() =>
+      changes ? changes.then(save) : operation === "destroy" ? inStore(req, operation) : regenerate(),
+    );
+    // Until then, `finish` reports the failure of a call that nobody waited for.
+    const late = (err: unknown): void => log.error({ err: describeError(err) }, `The session's ${operation}() failed`);
+    queue.catch(isFinished ? late : ignore);
     return queue;
+  };
+
+  /** A request that broke halfway must not leave someone logged in, so a session that it has started goes. */
+  const drop = async (): Promise<void> => {
+    if (req.sessionID !== firstId) await inStore(req, "destroy").catch(ignore);
   };
 
   const session: Session<Bag> = {
@@ -112,7 +159,21 @@ async function open(
     regenerate: () => perform("regenerate"),
     destroy: () => perform("destroy"),
   };
-  return { session, finish: (keep) => (keep ? queue.then(writeBack) : queue) };
+  const finish: OpenSession["finish"] = async (mayKeep) => {
+    const orDrop = <T>(work: Promise<T>): Promise<T> => work.catch((error) => drop().then(() => Promise.reject(error)));
+    isFinished = true;
+    const changes = await orDrop(queue.then(() => (mayKeep ? takeChanges() : [])));
+    return async (keep) => {
+      if (!keep) await drop();
+      // express-session would write it while the response leaves, too late for a failure to be answered.
+      else if (changes.length > 0 || req.sessionID !== firstId) await orDrop(save(changes));
+    };
+  };
+  return { session, finish };
+}
+
+function isRefusalOrSuccess(result: AnyResult): boolean {
+  return result.success || (answerFor(result.error, [])?.status ?? 500) < 500;
 }
 
 /**
@@ -133,16 +194,21 @@ export function session(schema: Schema): AnyGuard {
   return {
     name: "session",
     wraps: true,
-    async run({ req, log }: GuardInput<unknown>, next: Next) {
-      if (!(req as SessionRequest).session) {
+    async run(input: GuardInput<unknown>, next: Next) {
+      if (!(input.req as SessionRequest).session) {
         throw new Error(
           'There is no session. Put the express-session middleware in "before", and check that its store is up. In a test, use testClient().',
         );
       }
-      const { session, finish } = await open(fields, req, log);
+      const { session, finish } = await open(fields, input.req, input);
       const result = await next({ session });
-      // A request that broke halfway must not leave someone half logged in.
-      await finish(result.success || (answerFor(result.error, [])?.status ?? 500) < 500);
+      const conclude = await finish(isRefusalOrSuccess(result));
+      // A provider around this one may still fail, as a transaction does at its commit.
+      const exchange = exchangeOf(input.req) as Exchange;
+      exchange.beforeAnswer ??= [];
+      exchange.beforeAnswer.push((last) =>
+        conclude(result.success ? last.success : [result, last].every(isRefusalOrSuccess)),
+      );
       return result;
     },
   };

@@ -4,8 +4,9 @@ import type { BodyType } from "../define/settings.js";
 import type { Schema } from "../schema/types.js";
 import { bodyTypeOf, type Media, readingOf } from "../table/accepts.js";
 import type { ResolvedLimits } from "../table/limits.js";
-import type { Awaitable } from "../util/awaitable.js";
+import { type Awaitable, ignore } from "../util/awaitable.js";
 import { pendingWorkOf } from "../util/pending-work.js";
+import type { Stop } from "../util/stop.js";
 import { bag, clip, isPlainObject } from "../util/values.js";
 import { byteOrderMark, charsetNamed } from "./charset.js";
 import { addFields, addFiles, filesOn } from "./earlier.js";
@@ -43,11 +44,17 @@ export class BodyReader {
   constructor(
     readonly req: Request,
     readonly limits: ResolvedLimits,
+    readonly stop: Stop,
+    /** Told of uploads as they begin, so that it can have them removed. */
+    readonly onUploads: (uploads: Uploads) => void,
   ) {}
 
   /** The body's bytes, within the `body` limit. */
   bytes(): Promise<Buffer> {
-    this.#bytes ??= this.#isSpent() || !hasBody(this.req) ? this.#keptBytes() : readBytes(this.req, this.limits);
+    this.#bytes ??=
+      this.#isSpent() || !hasBody(this.req) ? this.#keptBytes() : readBytes(this.req, this.stop, this.limits);
+    // Whoever asked may not be waiting yet when the request stops.
+    this.#bytes.catch(ignore);
     return this.#bytes;
   }
 
@@ -154,13 +161,14 @@ export class BodyReader {
 
   /** Streams the body, or replays it if its bytes have been read already. The limits are for `take` to apply. */
   async #feed(take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
-    if (!this.#bytes && !this.#isSpent()) return readChunks(this.req, take);
+    if (!this.#bytes && !this.#isSpent()) return readChunks(this.req, this.stop, take);
     const bytes = await (this.#bytes ?? this.#kept() ?? this.bytes());
     if (bytes.length > 0) await take(bytes);
   }
 
   #openUploads(): Uploads {
     this.uploads = new Uploads(pendingWorkOf(this.req)?.uploads);
+    this.onUploads(this.uploads);
     return this.uploads;
   }
 

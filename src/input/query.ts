@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import express, { type Request } from "express";
+import type { Request } from "express";
 import { invalid } from "../errors/refusals.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import { ignore, notAsync } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
-import { originalTest } from "../util/original.js";
+import { expressOwn } from "../util/express-source.js";
 import { clip, isObject } from "../util/values.js";
 import { addFields } from "./earlier.js";
 import { FieldTree } from "./fields.js";
@@ -29,7 +29,7 @@ export function readQuery(
   return { value, source: "text" };
 }
 
-const isExpressGetter = originalTest("query parser fn");
+const isExpressGetter = expressOwn("request.js", "\ndefineGetter(req, 'query', ");
 
 function queryGetterOf(req: object): (() => unknown) | undefined {
   return (req as { __lookupGetter__(name: string): (() => unknown) | undefined }).__lookupGetter__("query");
@@ -48,14 +48,8 @@ export function redefinedQuery(
   if (isExpressGetter(queryGetterOf(req))) return sent;
   const { query } = req;
   if (!isObject(query)) return sent;
-  const getter = queryGetterOf(express.request);
-  if (
-    "app" in req &&
-    isExpressGetter(getter) &&
-    isDeepStrictEqual({ ...query }, { ...(getter?.call(req) as object) })
-  ) {
-    return sent;
-  }
+  const parsed: unknown = req.app?.get("query parser fn")?.(/^[^?#]*\?([^#]*)/.exec(req.url)?.[1] ?? "");
+  if (isDeepStrictEqual({ ...query }, { ...(parsed as object) })) return sent;
   inspectValue(query, limits, "The query");
   const tree = new FieldTree("The query", limits, flatNames);
   addFields(tree, query);

@@ -3,7 +3,8 @@ import type { IncomingMessage } from "node:http";
 import type { Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, type Zlib } from "node:zlib";
 import type { ResolvedLimits } from "../table/limits.js";
-import type { Awaitable } from "../util/awaitable.js";
+import { type Awaitable, ignore } from "../util/awaitable.js";
+import type { Stop } from "../util/stop.js";
 import { clip } from "../util/values.js";
 import { malformed, tooLarge, unsupported } from "./refuse.js";
 
@@ -37,9 +38,13 @@ function compressionOf(req: IncomingMessage): string | undefined {
 
 /**
  * Hands each decompressed chunk to `take`, and waits for any promise that it gives. When `take` throws or the
- * client leaves, reading stops but the socket stays open, so that the refusal can still be delivered.
+ * request stops, reading stops but the socket stays open, so that the refusal can still be delivered.
  */
-export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaitable<void>): Promise<void> {
+export function readChunks(
+  req: IncomingMessage,
+  request: Stop,
+  take: (chunk: Buffer) => Awaitable<void>,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     if (req.readableDidRead)
       throw new Error("Earlier middleware has read a part of the body, so the rest cannot be trusted");
@@ -49,8 +54,7 @@ export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaita
       throw unsupported(`The Content-Encoding "${clip(encoding)}" is not supported: use gzip, deflate or br`);
     }
     const source = decompressor ?? req;
-    // A serverless adapter's socket may be a plain object.
-    const socket = typeof req.socket?.on === "function" ? req.socket : undefined;
+    let stopListening = ignore;
     let taking: Promise<void> | undefined;
     let stopped = false;
     let [packed, unpacked] = [0, 0];
@@ -59,14 +63,19 @@ export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaita
       if (stopped) return;
       stopped = true;
       source.off("data", onData);
-      socket?.off("close", onClose);
+      stopListening();
       if (decompressor) req.off("data", onPacked).unpipe(decompressor);
       decompressor?.destroy();
       if (taking) taking.then(settle, reject);
       else settle();
     };
     const abandon = (error: unknown): void => stop(() => reject(error));
-    const onClose = (): void => abandon(malformed("The connection closed before the body ended"));
+    const onStop = (): void => {
+      const { cause } = request;
+      if (cause?.failure) abandon(cause.failure.error);
+      else if (cause || req.destroyed || !req.complete)
+        abandon(malformed("The connection closed before the body ended"));
+    };
     const onData = (chunk: Buffer): void => {
       try {
         unpacked += chunk.length;
@@ -90,8 +99,9 @@ export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaita
       abandon(malformed(`The body is not valid ${encoding}: there is data after its end`));
     };
 
-    if (req.destroyed || socket?.destroyed) return onClose();
-    socket?.on("close", onClose);
+    stopListening = request.onStop(onStop);
+    if (req.destroyed) onStop();
+    if (stopped) return;
     source.on("data", onData).on("end", onEnd);
     decompressor?.on("error", ({ message }) =>
       packed === 0 ? stop(resolve) : abandon(malformed(`The body is not valid ${encoding}: ${message}`)),
@@ -102,13 +112,13 @@ export function readChunks(req: IncomingMessage, take: (chunk: Buffer) => Awaita
 }
 
 /** The whole body, within the `body` limit. */
-export async function readBytes(req: IncomingMessage, limits: ResolvedLimits): Promise<Buffer> {
+export async function readBytes(req: IncomingMessage, request: Stop, limits: ResolvedLimits): Promise<Buffer> {
   if (Number(req.headers["content-length"]) > limits.body && !compressionOf(req)) {
     throw tooLarge("The body", "body", limits);
   }
   const chunks: Buffer[] = [];
   let size = 0;
-  await readChunks(req, (chunk) => {
+  await readChunks(req, request, (chunk) => {
     size += chunk.length;
     if (size > limits.body) throw tooLarge("The body", "body", limits);
     chunks.push(chunk);

@@ -4,6 +4,9 @@ import { Socket } from "node:net";
 import { hasBody } from "../input/stream.js";
 import { afterThisTurn } from "../util/timers.js";
 
+/** How much of a response had left when it closed. */
+export type Ending = "whole" | "cut" | "nothing";
+
 /** Whether a serverless adapter has made the response up. It then finishes, but never closes. */
 function isSimulated(res: ServerResponse): boolean {
   return !(res.req.socket instanceof Socket);
@@ -13,28 +16,42 @@ export function isClosed(res: ServerResponse): boolean {
   return res.destroyed || res.req.socket.destroyed || (res.writableEnded && isSimulated(res));
 }
 
-/** The event after which nothing more happens to a response. */
-export function lastEventOf(res: ServerResponse): "finish" | "close" {
-  return isSimulated(res) ? "finish" : "close";
+/** Node also calls a response finished when the loss of its socket has cancelled the last write. */
+function endingOf(res: ServerResponse): Ending {
+  if (isSimulated(res) ? res.writableEnded : res.writableFinished && !res.req.socket.destroyed) return "whole";
+  return res.headersSent ? "cut" : "nothing";
 }
 
-/** Calls `listener` once, when the response has been sent or its connection is gone. */
-export function onClosed(res: ServerResponse, listener: () => void): void {
-  if (isClosed(res)) return listener();
-  // A pipelined response that is still queued hears nothing when the socket closes.
-  const socket = res.socket || isSimulated(res) ? undefined : res.req.socket;
-  const last = lastEventOf(res);
+/** A pipelined response that is still queued hears nothing when its socket closes. They share one listener. */
+const QUEUED = new WeakMap<Socket, Set<() => void>>();
+
+function queueOf(socket: Socket): Set<() => void> {
+  const known = QUEUED.get(socket);
+  if (known) return known;
+  const queue = new Set<() => void>();
+  QUEUED.set(socket, queue);
+  socket.on("close", () => {
+    for (const closed of queue) closed();
+  });
+  return queue;
+}
+
+/** Calls `listener` when the response has been sent or its connection is gone. It may be called again after that. */
+export function onClosed(res: ServerResponse, listener: (ending: Ending) => void): void {
+  if (isClosed(res)) return listener(endingOf(res));
+  const isReal = !isSimulated(res);
+  const queue = isReal && !res.socket ? queueOf(res.req.socket) : undefined;
   const closed = (): void => {
-    res.off("close", closed).off(last, closed);
-    socket?.off("close", closed);
-    listener();
+    queue?.delete(closed);
+    listener(endingOf(res));
   };
+  queue?.add(closed);
   res.on("close", closed);
-  if (last !== "close") res.on(last, closed);
-  socket?.on("close", closed);
+  if (!isReal) res.on("finish", closed);
 }
 
 const LINGER_MS = 30_000;
+const LINGERING = new WeakSet<IncomingMessage>();
 
 /**
  * Discards the rest of a body that will not be read, for a bounded time. Closing a socket with unread data
@@ -44,7 +61,8 @@ export function discardUnread(req: IncomingMessage): void {
   const { socket } = req;
   if (req.readableEnded || !hasBody(req) || socket.destroyed) return;
   req.resume();
-  if (req.complete || !(socket instanceof Socket)) return;
+  if (req.complete || !(socket instanceof Socket) || LINGERING.has(req)) return;
+  LINGERING.add(req);
   const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
   const { destroySoon } = socket;
   let closing = false;

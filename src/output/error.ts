@@ -1,20 +1,21 @@
+// An error to an answer, or to the notice that ends a stream.
 import { type Format, type Problem, statusIn } from "../errors/format.js";
 import { titleOf } from "../errors/http-error.js";
 import type { ApiError } from "../errors/kind.js";
 import type { Issue } from "../errors/refusals.js";
 import { notAsync } from "../util/awaitable.js";
+import type { Body, ReadyAnswer, WholeBody } from "./answer.js";
 import { wireHeaders } from "./headers.js";
 import { JSON_TYPE, toJson } from "./json.js";
-import type { Output } from "./output.js";
 
-export function errorOutput(
-  answer: ApiError & { readonly issues?: readonly Issue[] },
+export function errorAnswer(
+  error: ApiError & { readonly issues?: readonly Issue[] },
   format: Format,
   instance: string,
   requestId: string,
-): Output {
-  const status = statusIn(format, answer);
-  const { code, message, details, issues } = answer;
+): ReadyAnswer & { readonly body: WholeBody } {
+  const status = statusIn(format, error);
+  const { code, message, details, issues } = error;
   const problem: Problem = {
     status,
     code,
@@ -24,18 +25,30 @@ export function errorOutput(
     requestId: requestId || undefined,
     details,
     issues,
-    ...(answer.meta !== undefined && { meta: answer.meta }),
+    ...(error.meta !== undefined && { meta: error.meta }),
   };
-  const headers = answer.headers && wireHeaders(answer.headers);
+  const headers = error.headers && wireHeaders(error.headers);
   const json = notAsync(format.error.body(problem), "The format's error.body");
   const { contentType: type = JSON_TYPE } = format.error;
-  if (typeof json !== "string" || /[/+]json\b/i.test(type))
-    return { status, headers, data: undefined, type, json, body: toJson(json) };
-  return {
-    status,
-    headers,
-    data: undefined,
-    type: /charset=/i.test(type) ? type : `${type}; charset=utf-8`,
-    body: json,
-  };
+  if (typeof json !== "string" || /[/+]json\b/i.test(type)) {
+    return { status, headers, body: { kind: "whole", type, json, content: toJson(json) } };
+  }
+  const textType = /charset=/i.test(type) ? type : `${type}; charset=utf-8`;
+  return { status, headers, body: { kind: "whole", type: textType, content: json } };
+}
+
+/**
+ * Tells routeform's client why events or lines have failed, in one shape whatever the format. To other clients it is
+ * a comment among events, and a last line that never ends.
+ */
+export function noticeOf(
+  error: ApiError,
+  body: Body | undefined,
+  format: Format,
+  requestId: string,
+): string | undefined {
+  if (body?.kind !== "stream" || !body.items) return undefined;
+  const { code, message, details } = error;
+  const json = toJson({ code, status: statusIn(format, error), message, details, requestId: requestId || undefined });
+  return `: error ${json}${body.items === "events" ? "\n\n" : ""}`;
 }

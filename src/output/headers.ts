@@ -1,14 +1,23 @@
-import { validateHeaderName, validateHeaderValue } from "node:http";
-import type { CookieOptions, Response } from "express";
-import type { ReplyDetails } from "../define/reply.js";
+// An answer's headers, from the values that user code gives to text that can be sent.
+import { type ServerResponse, validateHeaderName, validateHeaderValue } from "node:http";
+import express from "express";
 import type { HeaderValue } from "../errors/kind.js";
 import { fieldsOf } from "../schema/inspect.js";
 import type { Schema } from "../schema/types.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
+import type { ReadyAnswer, WireHeaders } from "./answer.js";
 import { checked } from "./json.js";
 
-export type WireHeaders = Bag<string | string[]>;
+/** A record of headers, also from a `Headers` or a `Map`. A `Headers` gives each `Set-Cookie` apart. */
+function asRecord(headers: object): Bag {
+  if (!(Symbol.iterator in headers)) return { ...headers };
+  const record: Bag = {};
+  for (const [name, value] of headers as Iterable<[string, unknown]>) {
+    record[name] = Object.hasOwn(record, name) ? [record[name], value].flat() : value;
+  }
+  return record;
+}
 
 function toWire(value: HeaderValue): string | string[] {
   if (Array.isArray(value)) return value.map(String);
@@ -16,9 +25,9 @@ function toWire(value: HeaderValue): string | string[] {
 }
 
 /** Throws for a name or a value that cannot be sent, such as one with a line break. */
-export function wireHeaders(headers: Readonly<Bag<unknown>>): WireHeaders {
+export function wireHeaders(headers: object): WireHeaders {
   const wire: WireHeaders = {};
-  for (const [name, value] of Object.entries(headers)) {
+  for (const [name, value] of Object.entries(asRecord(headers))) {
     if (value === undefined || value === null) continue;
     const lines = toWire(value as HeaderValue);
     validateHeaderName(name);
@@ -29,16 +38,21 @@ export function wireHeaders(headers: Readonly<Bag<unknown>>): WireHeaders {
 }
 
 /** Declared headers are checked under the schema's spelling. Others pass as they are. */
-export function checkedHeaders(schema: Schema, headers: Readonly<Bag>, what: string): Awaitable<Bag> {
+export function checkedHeaders(schema: Schema, headers: object, what: string): Awaitable<Bag> {
   const [named, others] = partHeaders(schema, headers);
   return andThen(checked(schema, named, what), (valid) => ({ ...others, ...(valid as Bag) }));
 }
 
+/** The key under which a record has a header, whatever its case. The last one is the one that is sent. */
+export function keyOf(headers: object | undefined, name: string): string | undefined {
+  return headers && Object.keys(headers).findLast((key) => key.toLowerCase() === name);
+}
+
 /** The headers that a schema names, in its spelling, and the others. */
-export function partHeaders(schema: Schema, headers: Readonly<Bag>): [named: Bag, others: Bag] {
-  const [named, others]: [Bag, Bag] = [{}, { ...headers }];
+export function partHeaders(schema: Schema, headers: object): [named: Bag, others: Bag] {
+  const [named, others]: [Bag, Bag] = [{}, asRecord(headers)];
   for (const spelling of fieldsOf(schema)?.named.keys() ?? []) {
-    const key = Object.keys(others).find((name) => name.toLowerCase() === spelling.toLowerCase());
+    const key = keyOf(others, spelling.toLowerCase());
     if (key === undefined) continue;
     named[spelling] = others[key];
     delete others[key];
@@ -46,57 +60,19 @@ export function partHeaders(schema: Schema, headers: Readonly<Bag>): [named: Bag
   return [named, others];
 }
 
-export function setHeaders(res: Response, headers: WireHeaders | undefined): void {
-  for (const [name, value] of Object.entries(headers ?? {})) {
-    // Middleware may have set these too, and neither of the two may be lost.
-    if (/^(set-cookie|vary)$/i.test(name)) res.append(name, value);
-    else res.setHeader(name, value);
-  }
+/** What a validator, `Cache-Control` or `Content-Length` will be once the answer is on `res`. `name` is in lower case. */
+export function headerOf({ headers, implied }: ReadyAnswer, res: ServerResponse, name: string): string | undefined {
+  const from = (record: Bag | undefined): unknown => record?.[keyOf(record, name) ?? ""];
+  return (from(headers) ?? res.getHeader(name) ?? from(implied))?.toString();
 }
 
-/** Browsers ignore these cookies without `Secure`, and so their removal too. */
-function needsSecure(name: string, { sameSite, partitioned }: CookieOptions): boolean {
-  return /^__(?:host|secure|http)-/i.test(name) || sameSite === "none" || partitioned === true;
-}
-
-/** Has Express write the cookies, which signs them if asked, and takes them back off the response until it is sent. */
-export function cookieLines(res: Response, cookies: NonNullable<ReplyDetails["cookies"]>): string[] {
-  const earlier = res.getHeader("Set-Cookie");
-  res.removeHeader("Set-Cookie");
-  try {
-    for (const [name, cookie] of Object.entries(cookies)) {
-      const { value, ...own } = typeof cookie === "string" || cookie === null ? { value: cookie } : cookie;
-      const options = {
-        httpOnly: true,
-        sameSite: "lax",
-        ...(needsSecure(name, own) && { secure: true }),
-        ...own,
-      } as const;
-      if (value === null) res.clearCookie(name, options);
-      else res.cookie(name, value, options);
-    }
-    return [res.getHeader("Set-Cookie") ?? []].flat().map(String);
-  } finally {
-    if (earlier === undefined) res.removeHeader("Set-Cookie");
-    else res.setHeader("Set-Cookie", earlier);
-  }
-}
-
-const OF_THE_BODY = [
-  "Content-Type",
-  "Content-Length",
-  "Content-Encoding",
-  "Content-Disposition",
-  "Content-Range",
-  "ETag",
-  "Last-Modified",
-  "Reply-Type",
-];
-
-/** Takes away what described a body that will not be sent after all. */
-export function clearBodyHeaders(res: Response, status: number): void {
-  // A fault must not be cached for as long as the answer would have been.
-  if (status >= 500 && /max-?age|public/.test(String(res.getHeader("Cache-Control"))))
-    res.removeHeader("Cache-Control");
-  for (const name of OF_THE_BODY) if (res.hasHeader(name)) res.removeHeader(name);
+/** The `Content-Type` that Express makes of a media type or a file extension. Only `res.type` can be asked. */
+export function mediaTypeOf(given: string): string {
+  let type = "";
+  const setHeader = (_name: string, value: unknown): void => {
+    type = String(value);
+  };
+  Object.create(express.response, { setHeader: { value: setHeader } }).type(given);
+  validateHeaderValue("Content-Type", type);
+  return type;
 }

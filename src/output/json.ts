@@ -1,7 +1,11 @@
+// Data on its way out: checked, and written as JSON.
+import { isApiError } from "../errors/kind.js";
+import { isResult } from "../result/result.js";
 import { outputParser, type Parsed } from "../schema/parser.js";
 import { bigintAsText } from "../schema/scalars.js";
 import type { Schema } from "../schema/types.js";
-import { type Awaitable, andThen } from "../util/awaitable.js";
+import { type Awaitable, andThen, ignore, isThenable } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
 
 export const JSON_TYPE = "application/json; charset=utf-8";
 
@@ -28,4 +32,23 @@ export function fitting(parsed: Parsed, what: string): unknown {
 /** Checks, strips and encodes a value on its way out. */
 export function checked(schema: Schema, value: unknown, what: string): Awaitable<unknown> {
   return andThen(outputParser(schema)(value), (parsed) => fitting(parsed, what));
+}
+
+function mistakeIn(data: object): string | undefined {
+  if (isThenable(data)) {
+    // Nothing else will wait for it.
+    if (data instanceof Promise) data.catch(ignore);
+    return "a promise: await it first";
+  }
+  if (data instanceof Map || data instanceof Set)
+    return "a Map or a Set, which JSON sends as {}: make it a list or a record";
+  if (isError(data) || isApiError(data)) return "an error: use fail()";
+  return isResult(data) && isApiError(data.error) ? "a failure: return that itself" : undefined;
+}
+
+/** Gives data that no schema checks, or throws for the usual slips that would be sent as a 200 with `{}`, or with an error's insides. */
+export function refuseMistakenData(data: unknown): unknown {
+  const mistake = typeof data === "object" && data !== null ? mistakeIn(data) : undefined;
+  if (mistake) throw new TypeError(`The handler's data is ${mistake}`);
+  return data;
 }

@@ -1,50 +1,42 @@
 // Chooses among the forms that a response offers with `as`.
-import type { Response } from "express";
+import type { Request } from "express";
 import { NotAcceptable } from "../errors/standard.js";
 import type { DeclaredResponse } from "../table/responses.js";
 import { describe } from "../util/values.js";
-import { etagOf, isFresh } from "./etag.js";
-import type { Output } from "./output.js";
+import type { ReadyAnswer } from "./answer.js";
 
 const JSON_MEDIA = "application/json";
+const VARIES = { Vary: "Accept" };
 
 /** The offered type that `Accept` prefers, or `undefined` for JSON. Throws the 406 if it allows none. */
-export function negotiate(offered: readonly string[], res: Response): string | undefined {
-  res.vary("Accept");
+export function negotiate(offered: readonly string[], req: Request): string | undefined {
   const types = [JSON_MEDIA, ...offered];
   // A range with parameters matches only a type that has them, and many clients name the charset.
   const spelled = types.map((type) => `${type}; charset=utf-8`);
-  const chosen = types[spelled.indexOf(res.req.accepts(spelled) || "")];
-  if (!chosen) throw NotAcceptable({ message: `Accept allows none of these: ${types.join(", ")}` });
+  const chosen = types[spelled.indexOf(req.accepts(spelled) || "")];
+  if (!chosen) throw NotAcceptable({ message: `Accept allows none of these: ${types.join(", ")}`, headers: VARIES });
   return chosen === JSON_MEDIA ? undefined : chosen;
 }
 
-function sendBytes(res: Response, bytes: Uint8Array, type: string, etag: boolean): void {
-  if (etag && res.statusCode === 200) {
-    if (!res.hasHeader("ETag")) res.setHeader("ETag", etagOf(bytes));
-    if (isFresh(res.req, res.getHeader("ETag"))) return void res.status(304).end();
-  }
-  if (!res.hasHeader("Content-Type")) res.setHeader("Content-Type", type);
-  res.setHeader("Content-Length", bytes.length).end(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-}
-
-/** A JSON output in the form that the request asks for. */
+/** A JSON answer in the form that the request asks for. */
 export async function represent(
-  json: Output,
+  json: ReadyAnswer,
   as: NonNullable<DeclaredResponse["as"]>,
-  etag: boolean,
-  res: Response,
-): Promise<Output> {
-  const type = negotiate(Object.keys(as), res);
-  if (type === undefined) return json;
-  const { status, data } = json;
-  const body = await as[type]?.(data as never);
-  const headers = {
-    ...json.headers,
-    "Reply-Type": typeof body === "string" ? "text" : "binary",
-    "X-Content-Type-Options": "nosniff",
+  req: Request,
+): Promise<ReadyAnswer> {
+  const type = negotiate(Object.keys(as), req);
+  if (type === undefined) return { ...json, implied: VARIES };
+  const content = await as[type]?.(json.data as never);
+  const isText = typeof content === "string";
+  if (!isText && !(content instanceof Uint8Array)) {
+    throw new TypeError(
+      `The function for "${type}" returned ${describe(content)}. It has to return a string or bytes.`,
+    );
+  }
+  return {
+    ...json,
+    headers: { ...json.headers, "Reply-Type": isText ? "text" : "binary" },
+    implied: { ...VARIES, "X-Content-Type-Options": "nosniff" },
+    body: { kind: "whole", type: isText ? `${type}; charset=utf-8` : type, content },
   };
-  if (typeof body === "string") return { status, headers, data, type: `${type}; charset=utf-8`, body };
-  if (body instanceof Uint8Array) return { status, headers, data, write: (res) => sendBytes(res, body, type, etag) };
-  throw new TypeError(`The function for "${type}" returned ${describe(body)}. It has to return a string or bytes.`);
 }

@@ -2,15 +2,15 @@ import type { Request, Response } from "express";
 import { type Logger, write } from "./logger.js";
 
 /** What the access line says beyond what the request and the response show. */
-export interface AccessFacts {
+interface AccessFacts {
   /** Empty if request ids are off. */
-  id: string;
+  readonly id: string;
   /** The template of the route that matched. */
-  route: string | undefined;
+  readonly template: string | undefined;
   /** The code of the error that it was answered with. */
-  code: string | undefined;
+  readonly code: string | undefined;
   /** Redacted. */
-  loggedBody: unknown;
+  readonly loggedBody: unknown;
 }
 
 /** The path as the client sent it, without the query. */
@@ -20,24 +20,25 @@ export function pathOf(req: Request): string {
   return url.replace(/[?#].*/s, "").replace(/^\w+:\/\/[^/]*/, "") || "/";
 }
 
+/** `res` is left out if nothing of it was sent. */
 export function logAccess(
   req: Request,
-  res: Response,
+  res: Response | undefined,
   facts: AccessFacts,
   finished: boolean,
-  elapsed: number,
+  started: number,
   logger: Logger,
 ): void {
   const plainRoute = typeof req.route?.path === "string" ? req.baseUrl + req.route.path : undefined;
-  const route = facts.route ?? plainRoute;
+  const route = facts.template ?? plainRoute;
   const fields = {
     method: req.method,
     route,
     path: route === undefined ? pathOf(req) : undefined,
     // 499 is the usual stand-in for a client that left before any answer.
-    status: res.headersSent ? res.statusCode : 499,
+    status: res?.statusCode ?? 499,
     code: facts.code,
-    durationMs: Math.round(elapsed * 100) / 100,
+    durationMs: Math.round((performance.now() - started) * 100) / 100,
     requestId: facts.id || undefined,
     aborted: finished ? undefined : true,
     body: facts.loggedBody,

@@ -17,7 +17,7 @@ const { start, end, asyncStart, asyncEnd, error } = tracingChannel("express.rout
 const CHANNELS = [start, end, asyncStart, asyncEnd, error];
 
 /** Whether anything subscribes to the diagnostics channel of Express's router. */
-export function hasSubscribers(): boolean {
+function hasSubscribers(): boolean {
   return CHANNELS.some((channel) => channel.hasSubscribers);
 }
 
@@ -27,7 +27,8 @@ function publishPattern(req: Request, path: string): void {
   if (key) Reflect.set(req, key, path);
 }
 
-function layerFor(method: string, path: string, begin: Start): Handle {
+/** Gives the way into a route that tracers can see. */
+export function expressLayerFor(method: string, path: string, begin: Start): Handle {
   const router = express.Router();
   const route = router.route(path) as unknown as { all: Register } & Bag<Register | undefined>;
   const handler: Start = (req, res, next) => {
@@ -41,15 +42,6 @@ function layerFor(method: string, path: string, begin: Start): Handle {
     req.route = route;
     if (hasSubscribers()) publishPattern(req, path);
     layer.handleRequest(req, res, done);
-  };
-}
-
-/** Gives the way into a route that tracers can see. Its layer is made at the first request, to keep start-up short. */
-export function expressLayerFor(method: string, path: string, begin: Start): Handle {
-  let enter: Handle | undefined;
-  return (req, res, done) => {
-    enter ??= layerFor(method, path, begin);
-    enter(req, res, done);
   };
 }
 

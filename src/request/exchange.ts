@@ -1,30 +1,52 @@
+// The state of one request, which every router that it passes through and the fallback share.
 import type { NextFunction, Request, Response } from "express";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
+import type { ApiError } from "../errors/kind.js";
 import type { ErrorMapper } from "../errors/mapping.js";
-import { BodyReader } from "../input/body.js";
-import { readQuery, redefinedQuery } from "../input/query.js";
+import type { BodyReader } from "../input/body.js";
 import type { UnvalidatedInput } from "../input/unvalidated.js";
-import { onClosed } from "../output/connection.js";
-import type { Output } from "../output/output.js";
-import { bindLog, type Log } from "../report/logger.js";
-import type { Failure, Result } from "../result/result.js";
+import type { ReadyAnswer } from "../output/answer.js";
+import { type Ending, isClosed, onClosed } from "../output/connection.js";
+import { isAnswered } from "../output/send.js";
+import type { Replied } from "../output/success.js";
+import { logAccess } from "../report/access.js";
+import type { Logger } from "../report/logger.js";
+import { makeId } from "../report/request-id.js";
+import type { Result } from "../result/result.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
-import { type Awaitable, andThen, ignore } from "../util/awaitable.js";
-import { isError } from "../util/copies.js";
-import { pendingWorkOf } from "../util/pending-work.js";
-import { type Bag, describe } from "../util/values.js";
-import { AfterTasks } from "./after.js";
-import type { Contexts } from "./context.js";
-import { report, reportAfter } from "./faults.js";
+import { type Awaitable, ignore } from "../util/awaitable.js";
+import type { Stop, StopCause } from "../util/stop.js";
+import type { Bag } from "../util/values.js";
 import type { Reporting } from "./reporting.js";
-import { type Failed, resolveFailure } from "./resolve.js";
-import { type RequestState, stateOf } from "./state.js";
 
-export type Outcome = Result<unknown, unknown>;
+/** How a route's steps end. */
+export type Outcome =
+  | { readonly kind: "answer"; readonly answer: ReadyAnswer; readonly success: Replied }
+  | { readonly kind: "failure"; readonly error: unknown }
+  /** The request is not this route's after all. */
+  | { readonly kind: "pass on" }
+  /** Middleware has answered it, or its client left while middleware ran. */
+  | { readonly kind: "answered elsewhere" };
 
-/** One stage of a request. It gives `undefined` to go on, or the request's outcome. */
+export const PASS_ON: Outcome = { kind: "pass on" };
+export const ANSWERED_ELSEWHERE: Outcome = { kind: "answered elsewhere" };
+
+export function failure(error: unknown): Outcome {
+  return { kind: "failure", error };
+}
+
+/** One stage of a request. It gives `undefined` to go on. A throw is a failure. */
 export type Step = (exchange: Exchange) => Awaitable<Outcome | undefined>;
+
+/**
+ * - `routing`: no route has the request. It has not reached one, or has been passed on or forwarded.
+ * - `working`: a route's steps run.
+ * - `answering`: the answer is chosen, and its head has not left.
+ * - `sent`: the head has left, whoever wrote it.
+ * - `closed`: the response is over, or its client has gone.
+ */
+export type Phase = "routing" | "working" | "answering" | "sent" | "closed";
 
 /** What a request's path gave for a route's parameters. */
 export interface PathMatch {
@@ -35,195 +57,255 @@ export interface PathMatch {
   escaped?: Bag<string>;
 }
 
-/** What one call of `compile` was given. */
+/** Who answers and reports a request's failures: a route, or the fallback. */
+export interface Responder {
+  readonly reporting: Reporting;
+  readonly mappers: readonly ErrorMapper[];
+}
+
+/** What one call of `compile` was given, and what its routes share. */
 export interface Compilation {
   readonly rows: readonly ResolvedRoute[];
   readonly options: CompileOptions;
+  readonly reporting: Reporting;
+  /** Makes each request's own `ctx`. */
+  readonly startContext: () => object;
+  /** Makes the next `ctx`, once a guard has added to it. */
+  readonly extendContext: (ctx: object, additions: object) => object;
+  /** What has been warned of, and will not be again. */
+  readonly warnedOf: Set<unknown>;
 }
 
 /** All that is worked out about a route before its first request. */
-export interface Plan {
+export interface Plan extends Responder {
   readonly row: ResolvedRoute;
   readonly info: RouteInfo;
   readonly compilation: Compilation;
-  readonly reporting: Reporting;
-  readonly contexts: Contexts;
+  /** Headers that the route's guards read, in lower case. Their values stay out of the log. */
   readonly credentialHeaders: readonly string[];
-  readonly steps: readonly Step[];
-  /** The steps of a CORS preflight for this route. */
-  readonly preflight: readonly Step[];
-  /** The codes of the undeclared kinds that have been warned of. */
-  readonly warnedOf: Set<string>;
 }
 
-/** What may answer a request from outside its steps. */
-export type Interrupter = "timeout" | "middleware";
+/** Routers may come from different copies of the library, so the key is shared and nothing asks `instanceof`. */
+export const EXCHANGE: unique symbol = Symbol.for("routeform.exchange");
 
-const NOTHING_TO_WITHDRAW = (): boolean => true;
+type Holder = Request & { [EXCHANGE]?: Exchange };
 
-/** The state of one request on its way through a plan. */
-export class Exchange implements Failed {
-  ctx: object;
-  /** The query, once it has been read. */
+const NO_MATCH: PathMatch = { params: {}, undecodable: undefined };
+
+export class Exchange implements Stop {
+  /** Empty if request ids are off. */
+  id = "";
+  /** The methods that routes have for this path, if none has the request's. */
+  allowed: readonly string[] | undefined;
+  /** How far routeform has taken the request. `phase` adds what the response itself shows. */
+  stage: Exclude<Phase, "sent" | "closed"> = "routing";
+  cause: StopCause | undefined;
+
+  // The route that it last entered.
+  plan: Plan | undefined;
+  match = NO_MATCH;
+  /** With its mount path. */
+  template: string | undefined;
+  /** The text after `?`. */
+  search = "";
+  ctx: object | undefined;
   query: UnvalidatedInput | undefined;
-  /** The body, once it has been read. */
   body: UnvalidatedInput | undefined;
-  /** `req.body` as it was then, to see whether middleware replaces it. */
+  /** `req.body` as it was when the body was read, to see whether middleware replaces it. */
   bodyOnRequest: unknown;
   reader: BodyReader | undefined;
-  /** The handler's success, ready to be sent. */
-  output: Output | undefined;
-  /** Set once the request has been answered from outside its steps, by the timeout or by middleware. No further step starts. */
-  stopped: Failure<unknown> | undefined;
-  /** Gives up the answer in the making, so that another can be given. Says whether that was possible. */
-  withdraw: (by: Interrupter) => boolean = NOTHING_TO_WITHDRAW;
-  /** The `next` of the route's Express layer. Tracers watch it. */
+  /** What the last step was given, after validation. */
+  input: { readonly params: unknown; readonly body: unknown } | undefined;
+  /** Whether a credential has passed, or else the 401 that an optional one would have given. */
+  caller: "known" | ApiError | undefined;
+  /** What has to wait until every provider has returned, and may still fail the request. */
+  beforeAnswer: ((result: Result<unknown, unknown>) => Promise<void>)[] | undefined;
+  /** The `next` of the route's Express layer, which tracers watch, and the `next` of the router. */
   layerNext: NextFunction = ignore;
-  /** The fault that went to `layerNext` only to be seen. */
+  leave: NextFunction = ignore;
+
+  // How it ends.
+  /** The route's steps and their answer, if those did not finish at once. It never rejects. */
+  work: Promise<void> | undefined;
+  outcome: Outcome | undefined;
+  /** The code of the error that it was answered with. */
+  code: string | undefined;
+  /** Redacted. */
+  loggedBody: unknown;
+  /** What `after` was given. Each resolves when its task is done. */
+  tasks: Promise<void>[] | undefined;
+  /** The files and sources to free at the close. */
+  held: (() => void)[] | undefined;
+
+  // Its faults.
+  /** What middleware last gave to `next`. Unlike a handler's error, it is believed about its 4xx status. */
+  middlewareError: unknown;
+  /** Those that have been reported. A broken wrapper throws the same one at each attempt to answer. */
+  reported: unknown[] | undefined;
+  /** The one that went to `layerNext` only to be seen. */
   traced: Error | undefined;
-  stepsAreOver = false;
-  /** Whether the request has gone on to the rest of the app. */
-  passedOn = false;
-  /** Whether the answer has been handed over, and only the clean-up is left. */
-  isOver = false;
-  /** What `after` was given. */
-  tasks: AfterTasks | undefined;
-  readonly state: RequestState;
+  /** The one that went to the app's error middleware, with `forwardErrors`. */
+  forwarded: Error | undefined;
+
   #controller: AbortController | undefined;
-  #log: Log | undefined;
+  #stopListeners: Set<() => void> | undefined;
+  /** Set once the response is listened to, which a request that needs no log line and no clean-up is spared. */
+  #closeListeners: ((ending: Ending) => void)[] | undefined;
+  #ending: Ending | undefined;
+  #accessLogger: Logger | undefined;
 
   constructor(
-    readonly plan: Plan,
-    readonly match: PathMatch,
-    /** The text after `?`. */
-    public search: string,
-    readonly req: Request,
+    readonly req: Holder,
     readonly res: Response,
-    readonly next: NextFunction,
-    readonly requestId: string,
-    readonly template: string,
-  ) {
-    this.ctx = plan.contexts.start();
-    this.state = stateOf(req);
-    this.state.exchange = this;
+    public responder: Responder,
+  ) {}
+
+  get phase(): Phase {
+    if (this.#ending !== undefined || isClosed(this.res)) return "closed";
+    return this.res.headersSent ? "sent" : this.stage;
   }
 
-  get reporting(): Reporting {
-    return this.plan.reporting;
+  /** Set once no further step may start. A client that has gone does not stop work that has all its input. */
+  get interruption(): Outcome | undefined {
+    if (this.cause?.failure) return failure(this.cause.failure.error);
+    return isAnswered(this.res) ? ANSWERED_ELSEWHERE : undefined;
   }
 
-  get mappers(): readonly ErrorMapper[] {
-    return this.plan.row.mappers;
+  /** Hands the request to a router or the fallback. It gets its id and its access line from the first that gives one. */
+  meet(responder: Responder): void {
+    const { requestId, accessLog, logger } = responder.reporting;
+    this.responder = responder;
+    if (requestId && !this.id) {
+      this.id = makeId(this.req, requestId, logger);
+      if (!this.res.headersSent) this.res.setHeader("X-Request-Id", this.id);
+    }
+    if (!accessLog || this.#accessLogger) return;
+    this.#accessLogger = logger;
+    const started = performance.now();
+    this.onClose((ending) => {
+      const last = this.req[EXCHANGE] as Exchange;
+      if (last.template !== undefined && last.plan?.row.accessLog === false) return;
+      logAccess(this.req, ending === "nothing" ? undefined : this.res, last, ending === "whole", started, logger);
+    });
   }
 
-  get credentialHeaders(): readonly string[] {
-    return this.plan.credentialHeaders;
+  /**
+   * The exchange for a route or the fallback to take. That is this one, unless a route still has it: its middleware or
+   * its manual reply may hand the request to other routers. They get one of their own, with the same id and access line.
+   */
+  claim(): Exchange {
+    if (this.stage === "routing" && !this.cause?.failure) return this;
+    const inner = new Exchange(this.req, this.res, this.responder);
+    inner.id = this.id;
+    inner.#accessLogger = this.#accessLogger;
+    this.req[EXCHANGE] = inner;
+    return inner;
   }
 
-  get log(): Log {
-    this.#log ??= bindLog(this.reporting.logger, this.requestId ? { requestId: this.requestId } : {});
-    return this.#log;
+  enter(plan: Plan, match: PathMatch, template: string, search: string): void {
+    if (this.plan) {
+      this.query = this.body = this.reader = this.input = this.caller = undefined;
+      this.beforeAnswer = this.work = this.outcome = this.code = undefined;
+    }
+    this.stage = "working";
+    this.plan = plan;
+    this.match = match;
+    this.template = template;
+    this.search = search;
+    this.ctx = plan.compilation.startContext();
   }
 
   /** Made on demand: most handlers never look at it, and it is a large part of a small request's cost. */
   get signal(): AbortSignal {
     if (!this.#controller) {
-      this.#controller = new AbortController();
-      onClosed(this.res, () => {
-        if (!this.res.writableEnded) this.abort(new DOMException("The client has gone", "AbortError"));
-      });
+      const controller = new AbortController();
+      this.#controller = controller;
+      this.onStop(() => this.cause && controller.abort(this.cause.reason));
     }
     return this.#controller.signal;
   }
 
-  abort(reason: DOMException): void {
-    this.#controller ??= new AbortController();
-    this.#controller.abort(reason);
+  /** Whether an error only says that the work was given up: by the signal, or by the loss of the request's body. */
+  isAbort(error: Error): boolean {
+    if (error === this.req.errored && this.phase === "closed") return true;
+    return this.#controller?.signal.aborted === true && (error === this.cause?.reason || error.name === "AbortError");
   }
 
-  /** Whether an error only says that the work was given up when the signal aborted. */
-  isAbort(error: unknown): boolean {
-    const signal = this.#controller?.signal;
-    return signal?.aborted === true && isError(error) && (error === signal.reason || error.name === "AbortError");
+  /** The first cause wins. */
+  stop(cause: StopCause): void {
+    this.cause ??= cause;
+    this.#tellStopListeners();
   }
 
-  tellTracers(fault: Error): void {
-    if (this.traced) return;
-    this.traced = fault;
-    this.layerNext(fault);
+  onStop(listener: () => void): () => void {
+    this.#listen();
+    if (this.cause || this.#ending) {
+      listener();
+      return ignore;
+    }
+    this.#stopListeners ??= new Set();
+    const listeners = this.#stopListeners.add(listener);
+    return () => listeners.delete(listener);
   }
 
-  /** Reports a failure that comes too late to be the answer. */
-  reportLate(failure: unknown): void {
-    andThen(resolveFailure(failure, this), (resolved) => report(this, resolved));
+  onClose(listener: (ending: Ending) => void): void {
+    const listeners = this.#listen();
+    if (this.#ending) listener(this.#ending);
+    else listeners.push(listener);
   }
 
-  /** Queues a task for when the response has been sent. One that is given later than that starts at once. */
-  after(task: () => unknown): void {
-    if (typeof task !== "function") throw new TypeError(`after() takes a function, not ${describe(task)}`);
-    this.tasks ??= new AfterTasks(pendingWorkOf(this.req), (error) => reportAfter(this, error));
-    this.tasks.add(task);
-    if (this.isOver) void this.tasks.start(this.res);
+  /** Has an answer's file or source freed at the close, whether that answer is sent, replaced or too late. */
+  hold({ release }: ReadyAnswer): void {
+    if (!release) return;
+    this.#listen();
+    if (this.#ending) release();
+    else this.held = [...(this.held ?? []), release];
   }
 
-  async removeUploads(): Promise<void> {
-    await this.reader?.uploads?.remove().catch((error: unknown) => this.reportLate(error));
+  /** The response tells of this. Only a request that has no socket is closed by hand. */
+  close(ending: Ending): void {
+    if (this.#ending) return;
+    this.#ending = ending;
+    const body = this.outcome?.kind === "answer" ? this.outcome.answer.body : undefined;
+    if (ending !== "whole" && !this.res.writableEnded) {
+      this.cause ??= { reason: new DOMException("The client has gone", "AbortError") };
+    } else if (body?.kind === "stream" && body.items && this.res.headersSent) {
+      this.cause ??= { reason: new DOMException("The stream has ended", "AbortError") };
+    }
+    this.#tellStopListeners();
+    for (const release of this.held?.splice(0) ?? []) release();
+    for (const listener of this.#closeListeners?.splice(0) ?? []) listener(ending);
   }
 
-  /** `flatNames` are the keys that the route's schemas name. */
-  readQuery(flatNames: ReadonlySet<string>): UnvalidatedInput {
-    this.query ??= readQuery(this.search, this.plan.row, flatNames);
-    return redefinedQuery(this.req, this.query, this.plan.row, flatNames);
+  #listen(): ((ending: Ending) => void)[] {
+    if (!this.#closeListeners) {
+      this.#closeListeners = [];
+      onClosed(this.res, (ending) => this.close(ending));
+    }
+    return this.#closeListeners;
   }
 
-  bodyReader(): BodyReader {
-    this.reader ??= new BodyReader(this.req, this.plan.row.limits);
-    return this.reader;
-  }
-}
-
-/** The argument of a guard, a provider or a handler. Validation fills in the five locations. */
-export class Input implements HandlerInput {
-  params: unknown;
-  query: unknown;
-  headers: unknown;
-  cookies: unknown;
-  body: unknown;
-  readonly ctx: object;
-  readonly req: Request;
-  readonly res: Response;
-  readonly requestId: string;
-  readonly route: RouteInfo;
-  readonly #exchange: Exchange;
-
-  constructor(exchange: Exchange) {
-    this.ctx = exchange.ctx;
-    this.req = exchange.req;
-    this.res = exchange.res;
-    this.requestId = exchange.requestId;
-    this.route = exchange.plan.info;
-    this.#exchange = exchange;
-  }
-
-  /** For `docs`, whose document has to follow the place and the options that the routes are served with. */
-  static compilationOf(input: HandlerInput): Compilation {
-    // Not by the private field: the input may be another copy's.
-    return (stateOf(input.req).exchange as Exchange).plan.compilation;
-  }
-
-  get log(): Log {
-    return this.#exchange.log;
-  }
-
-  get signal(): AbortSignal {
-    return this.#exchange.signal;
-  }
-
-  get after(): (task: () => unknown) => void {
-    return (task) => this.#exchange.after(task);
-  }
-
-  get rawBody(): () => Promise<Buffer> {
-    return () => this.#exchange.bodyReader().bytes();
+  #tellStopListeners(): void {
+    const listeners = this.#stopListeners;
+    this.#stopListeners = undefined;
+    if (listeners) for (const listener of listeners) listener();
   }
 }
+
+/** `undefined` for a request that routeform has not had a part in. */
+export function exchangeOf(req: object): Exchange | undefined {
+  return (req as { [EXCHANGE]?: Exchange })[EXCHANGE];
+}
+
+/** A request's exchange, which is made if it has none. */
+export function exchangeFor(req: Holder, res: Response, responder: Responder): Exchange {
+  req[EXCHANGE] ??= new Exchange(req, res, responder);
+  return req[EXCHANGE];
+}
+
+/** For `docs`, whose document has to follow the place and the options that the routes are served with. */
+export function compilationOf({ req }: HandlerInput): Compilation {
+  return ((exchangeOf(req) as Exchange).plan as Plan).compilation;
+}
+
+export const Input = { compilationOf };

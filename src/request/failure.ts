@@ -1,68 +1,65 @@
-// Gives a failure its answer, or hands it to the app's error middleware.
-import { type Format, problemDetails } from "../errors/format.js";
-import { breakOff, discardUnread } from "../output/connection.js";
-import { errorOutput } from "../output/error.js";
-import { clearBodyHeaders } from "../output/headers.js";
-import type { Output } from "../output/output.js";
-import { send, sendDirectly } from "../output/send.js";
-import { pathOf } from "../report/access.js";
-import { asFault } from "../report/tracers.js";
-import { type Awaitable, andThen, fireAndForget } from "../util/awaitable.js";
-import { asExpressError, report, track } from "./faults.js";
-import { type Failed, type ResolvedFailure, resolveFailure, unexpected } from "./resolve.js";
-import { stateOf } from "./state.js";
+// Settles what error anything that was thrown or failed with stands for.
+import { fromConvention, fromMiddleware, toHttpError } from "../errors/http-error.js";
+import { type ApiError, type HeaderValues, isApiError, isErrorStatus } from "../errors/kind.js";
+import { answerFor } from "../errors/mapping.js";
+import type { Issue } from "../errors/refusals.js";
+import { InternalServerError } from "../errors/standard.js";
+import { checkedHeaders } from "../output/headers.js";
+import { checked } from "../output/json.js";
+import { fromError, toError } from "../result/result.js";
+import { type Awaitable, andThen } from "../util/awaitable.js";
+import { isError } from "../util/copies.js";
+import type { Exchange } from "./exchange.js";
 
-function outputFor({ req, requestId }: Failed, { answer }: ResolvedFailure, format: Format): Output {
-  return errorOutput(answer, format, pathOf(req), requestId);
+export interface ResolvedFailure {
+  /** What the client is told. */
+  readonly error: ApiError & { readonly issues?: readonly Issue[] };
+  /** What went wrong underneath. */
+  readonly origin: unknown;
+  /** Whether nobody gave the failure a meaning. */
+  readonly unexpected: boolean;
 }
 
-function forward(failed: Failed, resolved: ResolvedFailure): void {
-  const { status } = resolved.answer;
-  const error = asExpressError(failed, resolved);
-  if (status >= 500) {
-    fireAndForget(() => failed.tellTracers?.(asFault(error, status)));
-    track(failed, resolved.origin, status);
-  }
-  stateOf(failed.req).forwarded = error;
-  failed.next(error);
+export function unexpected({ responder }: Exchange, origin: unknown): ResolvedFailure {
+  const error = InternalServerError();
+  if (!responder.reporting.exposeErrors) return { error, origin, unexpected: true };
+  const { message, stack } = toError(origin);
+  return { error: { ...error, message, details: { stack } }, origin, unexpected: true };
 }
 
-function deliver(failed: Failed, resolved: ResolvedFailure): void {
-  const { req, res, reporting } = failed;
-  if (res.headersSent) {
-    report(failed, resolved);
-    if (!res.writableEnded) breakOff(res);
-    return;
-  }
-  stateOf(req).code = resolved.answer.code;
-  clearBodyHeaders(res, resolved.answer.status);
-  discardUnread(req);
-  if (reporting.forwardErrors) return forward(failed, resolved);
-  report(failed, resolved);
-  const giveUp = (error: unknown): void => {
-    report(failed, unexpected(error, reporting));
-    breakOff(res);
-  };
+/** The error that middleware meant by raising one with a status. */
+function refusalIn({ middlewareError }: Exchange, origin: unknown): ApiError | undefined {
+  return origin === middlewareError ? fromMiddleware(origin) : undefined;
+}
+
+/** Never throws: a mapper or a details schema that does makes the failure an unexpected one. */
+export function resolveFailure(exchange: Exchange, failure: unknown): Awaitable<ResolvedFailure> {
+  const origin = fromError(failure);
+  const broken = (thrown: unknown): ResolvedFailure => unexpected(exchange, thrown);
   try {
-    send(res, outputFor(failed, resolved, reporting.format), false, giveUp);
-  } catch (error) {
-    // The format, the error's own headers or a wrapper of `res.json` may be what is broken.
-    if (res.headersSent) return giveUp(error);
-    const fault = unexpected(error, reporting);
-    report(failed, fault);
-    fireAndForget(() => sendDirectly(res, lastResort(failed, fault), false, giveUp), giveUp);
+    const error = answerFor(failure, exchange.responder.mappers) ?? refusalIn(exchange, origin);
+    if (!error) return unexpected(exchange, origin);
+    if (!isErrorStatus(error.status)) throw new TypeError(`The error "${error.code}" has the status ${error.status}`);
+    const { details: schema, headers } = error["~kind"];
+    const details = schema && checked(schema, error.details, `The "details" of "${error.code}"`);
+    const resolved = andThen(details, (valid): Awaitable<ResolvedFailure> => {
+      const stripped = valid === error.details ? error : { ...error, details: valid };
+      if (!headers) return { error: stripped, origin, unexpected: false };
+      return andThen(checkedHeaders(headers, error.headers ?? {}, `The set of headers of "${error.code}"`), (all) => ({
+        error: { ...stripped, headers: all as HeaderValues },
+        origin,
+        unexpected: false,
+      }));
+    });
+    return resolved instanceof Promise ? resolved.catch(broken) : resolved;
+  } catch (thrown) {
+    return broken(thrown);
   }
 }
 
-function lastResort(failed: Failed, fault: ResolvedFailure): Output {
-  try {
-    return outputFor(failed, fault, failed.reporting.format);
-  } catch {
-    return outputFor(failed, fault, problemDetails);
-  }
-}
-
-/** Gives a failure its one answer. It never throws or rejects. */
-export function answerFailure(failed: Failed, failure: unknown): Awaitable<void> {
-  return andThen(resolveFailure(failure, failed), (resolved) => deliver(failed, resolved));
+/** A failure as the `Error` that Express would have been given by a plain route. */
+export function asExpressError(exchange: Exchange, { error, origin, unexpected }: ResolvedFailure): Error {
+  const unchanged = unexpected || (fromConvention(origin) ?? refusalIn(exchange, origin))?.code === error.code;
+  if (unchanged && (unexpected || isError(origin))) return toError(origin);
+  return toHttpError(error, isApiError(origin) ? origin.cause : origin);
 }

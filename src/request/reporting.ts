@@ -18,16 +18,16 @@ export interface Reporting {
   readonly requestId: NonNullable<ReportOptions["requestId"]>;
 }
 
-/** The reporting of a route that has a `logBody` of its own, or from its routers. */
+/** The reporting of a route that has a `logBody` or an `accessLog` of its own, or from its routers. */
 export function reportingFor(
-  { logBody, redact }: ResolvedRoute,
+  { logBody, redact, accessLog }: ResolvedRoute,
   reporting: Reporting,
   options: ReportOptions,
 ): Reporting {
-  if (!logBody && !reporting.logBody) return reporting;
+  if (!logBody && !reporting.logBody && !accessLog) return reporting;
   return {
     ...reporting,
-    accessLog: reporting.accessLog || (reporting.logger !== silent && options.accessLog !== false),
+    accessLog: reporting.accessLog || (reporting.logger !== silent && (accessLog ?? options.accessLog !== false)),
     logBody: logBody ? new Set(redact.map((name) => name.toLowerCase())) : undefined,
   };
 }

@@ -6,6 +6,7 @@ import { cookieReader } from "../input/cookies.js";
 import { fieldNamesOf } from "../input/fields.js";
 import { headerReader } from "../input/headers.js";
 import { paramsReader } from "../input/params.js";
+import { readQuery, redefinedQuery } from "../input/query.js";
 import { fieldJsonReader } from "../input/spelling.js";
 import type { UnvalidatedInput } from "../input/unvalidated.js";
 import { ok } from "../result/result.js";
@@ -18,7 +19,8 @@ import { paramNames } from "../table/path.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { type Bag, isPlainObject } from "../util/values.js";
-import type { Exchange, Input } from "./exchange.js";
+import type { Exchange, PathMatch } from "./exchange.js";
+import type { Input } from "./input.js";
 
 export type Schemas = { readonly [L in Location]?: Schema | undefined } & { readonly at?: readonly Prefix[] };
 
@@ -97,7 +99,11 @@ function readerFor(location: Location, schema: Schema, row: ResolvedRoute, at: S
     }
     case "query": {
       const keys = fieldNamesOf([row.route, ...row.flatGuards].flatMap(({ query }) => query ?? []));
-      return withoutOthers((exchange) => exchange.readQuery(keys), fields, keys);
+      const read: Check["read"] = (exchange) => {
+        exchange.query ??= readQuery(exchange.search, row, keys);
+        return redefinedQuery(exchange.req, exchange.query, row, keys);
+      };
+      return withoutOthers(read, fields, keys);
     }
     case "headers": {
       const read = headerReader(fields as Fields);
@@ -142,7 +148,7 @@ interface PrefixParams {
 }
 
 /** Guards and the handler share a prefix's parameters, so its schema runs once for each request. */
-const PARSED_PREFIXES = new WeakMap<Exchange, Map<Prefix, Awaitable<PrefixParams>>>();
+const PARSED_PREFIXES = new WeakMap<PathMatch, Map<Prefix, Awaitable<PrefixParams>>>();
 
 function prefixParser(prefix: Prefix): (exchange: Exchange) => Awaitable<PrefixParams> {
   const names = namesIn([prefix]);
@@ -154,9 +160,9 @@ function prefixParser(prefix: Prefix): (exchange: Exchange) => Awaitable<PrefixP
       issues: issuesOf({ location: "params", fields: undefined }, raw, parsed),
     }));
   return (exchange) => {
-    const known = PARSED_PREFIXES.get(exchange) ?? new Map<Prefix, Awaitable<PrefixParams>>();
+    const known = PARSED_PREFIXES.get(exchange.match) ?? new Map<Prefix, Awaitable<PrefixParams>>();
     const parsed = known.get(prefix) ?? parseOnce(read(exchange));
-    PARSED_PREFIXES.set(exchange, known.set(prefix, parsed));
+    PARSED_PREFIXES.set(exchange.match, known.set(prefix, parsed));
     return parsed;
   };
 }
@@ -217,8 +223,8 @@ function ownValidator(schemas: Schemas, row: ResolvedRoute): Validate {
 }
 
 /** The issues of path parameters that could not be decoded, and that no schema of the route or its scope reports. */
-export function strayParamIssues(exchange: Exchange, fields: Fields | undefined): Issue[] {
+export function strayParamIssues(exchange: Exchange, { at }: Schemas, fields: Fields | undefined): Issue[] {
   const stray = undecodable(exchange)?.filter((problem) => !fields || !concerns(problem, fields)) ?? [];
-  const reported = namesIn(exchange.plan.row.route.at);
+  const reported = namesIn(at);
   return stray.filter(({ path }) => !reported.includes(String(path[0]))).map((issue) => ({ in: "params", ...issue }));
 }

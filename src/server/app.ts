@@ -1,8 +1,8 @@
 // Readies an Express app for `serve`.
 import { IncomingMessage, ServerResponse } from "node:http";
 import type { Express, Request, Response } from "express";
+import { EXCHANGE, exchangeFor } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
-import { beginRequest, STATE } from "../request/state.js";
 import type { Connections } from "./connections.js";
 
 /**
@@ -24,7 +24,7 @@ export function classesFor(app: Express): {
     params: unknown;
     route: unknown;
     _parsedUrl: unknown;
-    [STATE]: unknown;
+    [EXCHANGE]: unknown;
   }
   class AppResponse<Req extends IncomingMessage = IncomingMessage> extends ServerResponse<Req> {
     // Not a getter: another app that is handed the response swaps its prototype.
@@ -53,10 +53,11 @@ export function listenerFor(
   connections: Connections,
   reporting: Reporting,
 ): (req: Request, res: Response) => void {
+  const responder = { reporting, mappers: [] };
   return (req, res) => {
     req.originalUrl = req.url;
     connections.note(req, res);
-    beginRequest(req, res, reporting);
+    exchangeFor(req, res, responder).meet(responder);
     app(req, res);
   };
 }

@@ -5,9 +5,13 @@ import { ignore } from "../util/awaitable.js";
 import { PENDING_WORK, PendingWork } from "../util/pending-work.js";
 import { nextTurn, repeat, within } from "../util/timers.js";
 
-const LATEST = Symbol("latest response");
-/** `parser` and `_httpMessage` are Node's own, and nothing public tells what they do. */
-type Tracked = Socket & { [LATEST]?: ServerResponse; parser?: unknown; _httpMessage?: unknown };
+const USED = Symbol("has had a request");
+/** `parser` and `_httpMessage` are Node's own, and nothing public tells what they do. Node clears them after a request. */
+type Tracked = Socket & {
+  [USED]?: true;
+  parser?: { incoming?: { res?: ServerResponse } | null } | null;
+  _httpMessage?: ServerResponse | null;
+};
 
 /** How long a connection that has sent no request yet gets to send one. */
 const SILENCE_MS = 500;
@@ -16,8 +20,7 @@ const UNWIND_MS = 500;
 
 function isBusy(socket: Tracked): boolean {
   // Node lets go of the parser at an upgrade. And socket.io answers its polls without our listener seeing them.
-  if (socket.parser === null || socket._httpMessage) return true;
-  return socket[LATEST] !== undefined && !socket[LATEST].writableFinished;
+  return socket.parser === null || Boolean(socket._httpMessage);
 }
 
 /** Follows a server's connections, so that it can be shut down without cutting an answer or waiting for nothing. */
@@ -39,7 +42,7 @@ export class Connections {
   }
 
   note(req: IncomingMessage, res: ServerResponse): void {
-    (req.socket as Tracked)[LATEST] = res;
+    (req.socket as Tracked)[USED] = true;
     if (this.#pending.closing) res.shouldKeepAlive = false;
   }
 
@@ -52,7 +55,11 @@ export class Connections {
     const started = first?.();
     if (started) await this.#serveDuring(started, timeout);
     this.#pending.close();
-    for (const { [LATEST]: res } of this.#http) if (res) res.shouldKeepAlive = false;
+    for (const { parser } of this.#http) {
+      // Of pipelined requests, only the last may close the connection.
+      const res = parser?.incoming?.res;
+      if (res) res.shouldKeepAlive = false;
+    }
     await this.#acceptWaiting(performance.now() + Math.min(left(), SILENCE_MS));
     const closed = new Promise((resolve) => this.#server.close(resolve));
     const stopped = performance.now();
@@ -91,7 +98,7 @@ export class Connections {
 
   #sweep(stopped: number): void {
     const waited = performance.now() - stopped >= SILENCE_MS;
-    for (const socket of this.#http) if (!isBusy(socket) && (socket[LATEST] || waited)) socket.destroy();
+    for (const socket of this.#http) if (!isBusy(socket) && (socket[USED] || waited)) socket.destroy();
     if (waited && this.#http.size === 0) for (const socket of this.#all) socket.destroy();
   }
 }

@@ -2,23 +2,24 @@
 import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import express, { type Express, type Request, type Response } from "express";
-import { planFor } from "../compile/plan.js";
+import { compilationFor, planFor, stepsFor } from "../compile/plan.js";
 import type { AnyGuard } from "../define/guard.js";
 import type { AnyRoute } from "../define/route.js";
-import { type WireHeaders, wireHeaders } from "../output/headers.js";
+import type { WireHeaders } from "../output/answer.js";
+import { wireHeaders } from "../output/headers.js";
 import { toJson } from "../output/json.js";
 import type { Logger } from "../report/logger.js";
-import { contextsFrom } from "../request/context.js";
-import { Exchange } from "../request/exchange.js";
+import { tasksDone } from "../request/after.js";
+import { exchangeFor } from "../request/exchange.js";
+import { resolveFailure } from "../request/failure.js";
 import { resolveReporting } from "../request/reporting.js";
-import { resolveFailure } from "../request/resolve.js";
-import { runSteps } from "../request/steps.js";
+import { runSteps } from "../request/run.js";
 import { keysRead } from "../request/validate.js";
 import { ok, type Result } from "../result/result.js";
 import { paramNames } from "../table/path.js";
 import { guardName, type ResolvedRoute, withAlternatives } from "../table/resolved-route.js";
 import { buildTable } from "../table/table.js";
-import { fireAndForget, ignore } from "../util/awaitable.js";
+import { ignore } from "../util/awaitable.js";
 import type { Bag } from "../util/values.js";
 
 export interface CallOptions {
@@ -112,33 +113,33 @@ export async function runRoute(
   given: CallOptions,
   onAdded: (additions: object) => void = ignore,
 ): Promise<Result<unknown, unknown> & { status: number | undefined; headers: WireHeaders }> {
-  const { start, extend } = contextsFrom(given.context as object);
+  const options = { context: given.context as object, logger: given.logger ?? false };
+  const compilation = compilationFor([], options, resolveReporting(options));
   const plan = planFor(withReplacements(rowFor(route), given.replace), {
-    compilation: { rows: [], options: {} },
-    reporting: resolveReporting({ logger: given.logger ?? false }),
-    contexts: {
-      start,
-      extend(ctx, additions) {
-        onAdded(additions);
-        return extend(ctx, additions);
-      },
+    ...compilation,
+    extendContext(ctx, additions) {
+      onAdded(additions);
+      return compilation.extendContext(ctx, additions);
     },
   });
   const [req, res] = standIns(route, given);
-  const match = { params: req.params, undecodable: undefined };
-  const exchange = new Exchange(plan, match, "", req, res, ignore, crypto.randomUUID(), route.path);
+  const exchange = exchangeFor(req, res, plan);
+  exchange.id = crypto.randomUUID();
+  exchange.enter(plan, { params: req.params, undecodable: undefined }, route.path, "");
   exchange.query = { value: given.query ?? {}, source: "text" };
   exchange.body = { value: given.body, source: "json" };
 
-  const outcome = await runSteps(plan.steps, exchange);
-  const { output } = exchange;
+  const outcome = await runSteps(stepsFor(plan), exchange);
+  const answer = outcome.kind === "answer" ? outcome.answer : undefined;
   // Events and streams stay open for the test to read.
-  const isOpen = outcome.success && Symbol.asyncIterator in Object(output?.data);
-  if (output?.release && !isOpen) fireAndForget(output.release);
-  await exchange.tasks?.start();
-  if (outcome.success)
-    return { success: true, data: output?.data, status: output?.status, headers: lowerCased(output?.headers) };
-  const { answer, origin, unexpected } = await resolveFailure(outcome.error, exchange);
-  const error = unexpected ? { ...answer, cause: origin } : answer;
+  if (answer?.body?.kind === "stream") exchange.held = undefined;
+  exchange.outcome = outcome;
+  exchange.close("whole");
+  await tasksDone(exchange);
+  if (outcome.kind !== "failure") {
+    return { success: true, data: answer?.data, status: answer?.status, headers: lowerCased(answer?.headers) };
+  }
+  const { error: sent, origin, unexpected } = await resolveFailure(exchange, outcome.error);
+  const error = unexpected ? { ...sent, cause: origin } : sent;
   return { success: false, error, status: error.status, headers: lowerCased(wireHeaders(error.headers ?? {})) };
 }

@@ -202,11 +202,11 @@ test.each([ok(1), fail(Conflict())])(
   },
 );
 
-test("an event source that throws at once breaks the stream off", async () => {
+test("an event source that throws at once is an ordinary error", async () => {
   const app = await start([
     get("/", { response: content.events({}), handler: () => reply.events(throwing(new Error("x"))) }),
   ]);
-  await expect(app.fetch("/").then((response) => response.text())).rejects.toThrow();
+  await app.http.get("/").expect(500);
   expect(app.faults()).toHaveLength(1);
 });
 

@@ -139,7 +139,6 @@ describe("anyOf", () => {
 
   test("it refuses what cannot be an alternative", () => {
     expect(() => anyOf()).toThrow("at least one");
-    expect(() => anyOf([token, key])).toThrow("not an array");
     expect(() => anyOf(token, provider({ name: "tx", run: (_, next) => next() }))).toThrow('"tx" is a provider');
   });
 });

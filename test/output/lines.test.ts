@@ -118,6 +118,5 @@ test("an event's retry is sent, and has to be whole milliseconds", async () => {
   const events = (path, retry) => get(path, { handler: () => reply.events([{ event: "a", data: 1, retry }]) });
   const app = await start([events("/", 0), events("/forged", "1\ndata: 2"), events("/negative", -1)]);
   expect(await (await app.fetch("/")).text()).toBe("event: a\nretry: 0\ndata: 1\n\n");
-  for (const path of ["/forged", "/negative"])
-    await expect(app.fetch(path).then((response) => response.text())).rejects.toThrow();
+  for (const path of ["/forged", "/negative"]) await app.http.get(path).expect(500);
 });

@@ -121,8 +121,9 @@ describe("events", () => {
     [{ event: "other", data: 1 }, "not in content.events()"],
     [{ event: "note", data: 1 }, "does not fit"],
     [{ event: "note", data: "", id: "1\nevent: forged" }, "line break"],
-  ])("%j breaks the stream off", async (event, words) => {
-    const app = await sending(event);
+  ])("%j breaks the stream off, or as the first is a 500", async (event, words) => {
+    await (await sending(event)).http.get("/").expect(500);
+    const app = await sending({ event: "note", data: "first" }, event);
     await expect(app.fetch("/").then((sent) => sent.text())).rejects.toThrow();
     expect(app.faults()[0].err.message).toContain(words);
   });
