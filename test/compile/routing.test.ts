@@ -151,9 +151,9 @@ describe("fallback", () => {
 
   test("answers 404 without repeating the query", async () => {
     const { http } = await start([named("/a")]);
-    const { body, text } = await http.get("/b?token=abc").expect(404);
+    const { body, text } = await http.get("/b?token=hunter").expect(404);
     expect(body).toMatchObject({ code: "not_found", instance: "/b", requestId: expect.any(String) });
-    expect(text).not.toContain("abc");
+    expect(text).not.toContain("hunter");
   });
 
   test("notFound replaces the 404 and only that", async () => {
