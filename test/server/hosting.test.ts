@@ -1,8 +1,10 @@
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import fs, { existsSync, readdirSync, readFileSync } from "node:fs";
 import { get as httpGet } from "node:http";
+import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import express from "express";
 import { ok } from "routeform";
 import { describe, expect, test, vi } from "vitest";
@@ -89,7 +91,16 @@ describe("path", () => {
     const folder = tempFolder({});
     const path = join(folder, "api.sock");
     await leaveStale(path);
-    const results = await Promise.allSettled(Array.from({ length: 8 }, () => serveOn(path)));
+    // The second to find it stale is slow to remove it, as a worker that loses its core is.
+    const { rm } = fs.promises;
+    let removals = 0;
+    const slowed = vi
+      .spyOn(fs.promises, "rm")
+      .mockImplementation((...args) => sleep(100 * removals++).then(() => rm(...args)));
+    syncBuiltinESMExports();
+    const results = await Promise.allSettled([serveOn(path), serveOn(path)]);
+    slowed.mockRestore();
+    syncBuiltinESMExports();
     expect(results.filter(({ status }) => status === "fulfilled")).toHaveLength(1);
     expect([await ask(path), readdirSync(folder)]).toEqual(["done", ["api.sock"]]);
   });
