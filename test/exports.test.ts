@@ -21,14 +21,14 @@ test("the export list", () => {
     {
       "client": {
         "types": "BuiltInError Client ClientCall ClientError ClientFailure ClientOptions ClientResult ClientSuccess FailureOf Interceptor ReconnectOptions RequestOf ResponseOf RetryOptions Stubs UploadProgress",
-        "values": "CallError createClient matchError mockFetch reconnect retry unwrap uploadProgress",
+        "values": "CallError createClient isStream matchError mockFetch reconnect retry timeout unwrap uploadProgress",
       },
       "contract": {
-        "types": "Answer ApiError Content Contract ContractRouter ErrorKind ErrorOf Offers SendsHeaders SentAs",
-        "values": "BadGateway BadRequest Conflict Forbidden GatewayTimeout Gone InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType content contract defineError router",
+        "types": "Answer ApiError Content Contract ContractRouter Decoded ErrorKind ErrorOf Offers SendsHeaders SentAs",
+        "values": "BadGateway BadRequest Conflict Forbidden GatewayTimeout Gone InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType content contract contractClient defineError router",
       },
       "main": {
-        "types": "AlsoAnswers Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput Handler HandlerInput Issue Limiter Limits Lines ListedRoute Log Logger Next Offers OperationResult Place Problem Provided ReadsBody ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SendsHeaders SentAs ServeOptions ServerEvent Session StoredAnswer Success Take",
+        "types": "AlsoAnswers Answer AnyGuard AnyRoute AnyRouter ApiError CompileOptions Content DefinitionProblem DiscoverOptions ErrorKind ErrorMapper ErrorOf Events Failure FallbackOptions FaultyRequest Format Guard GuardInput Handler HandlerInput Issue Limiter Limits Lines ListedRoute Log Logger Next Offers OperationResult Place Problem Provided ReadsBody ReadsHeaders ReadsQuery Reply Result Route RouteMeta Router RunningServer Scope SecurityScheme SendsHeaders SentAs ServeOptions ServerEvent Session StoredAnswer Success Take",
         "values": "BadGateway BadRequest Conflict DefinitionError Forbidden GatewayTimeout Gone HttpError InternalServerError MethodNotAllowed NotAcceptable NotFound NotImplemented PayloadTooLarge PaymentRequired PreconditionFailed RangeNotSatisfiable RequestTimeout ServiceUnavailable TooManyRequests Unauthorized UnprocessableEntity UnsupportedMediaType all anyOf apiKey basic bearer chain compile content contextOf createLogger csrf defineError discover envelope fail fallback fromResult guard listRoutes mapError matchError ok operation provider rateLimit reply requireScopes route router scope serve session signedCookie unwrap when",
       },
       "openapi": {

@@ -30,7 +30,7 @@ export interface ClientOptions {
   /** Where the tree is mounted. In a browser it may be relative, or empty. */
   readonly baseUrl: string | URL;
   /** Sent with every request. A function is called for each. */
-  readonly headers?: HeaderInput | (() => HeaderInput | Promise<HeaderInput>);
+  readonly headers?: HeaderInput | Headers | (() => HeaderInput | Headers | Promise<HeaderInput | Headers>);
   /** Given to `fetch` with every request: `{ credentials: "include" }`, say. */
   readonly init?: FetchOptions;
   /** Interceptors for every call, the first outermost. */
@@ -74,6 +74,15 @@ export interface ClientCall extends Omit<UntypedInput, "use"> {
   readonly headers: HeaderInput;
   /** What will send it, if not the global `fetch`. */
   readonly fetch?: Fetch | undefined;
+  /** Only for `reconnect`. */
+  readonly "~watcher"?: Watcher;
+}
+
+/** Learns from a stream's reader what its events do not show: an id or a `retry` without data, and each wait for bytes. */
+export interface Watcher {
+  id?: string | undefined;
+  retry?: number | undefined;
+  readonly wait?: <Step>(read: Promise<Step>, headers: Headers) => Promise<Step>;
 }
 
 /** The result of any call, as an interceptor gets it. */

@@ -1,32 +1,13 @@
 import type { ClientCall, ClientOptions, ClientResult, Interceptor, UntypedInput } from "./call.js";
-import { setHeaders, toBody, toPath, toQuery } from "./request.js";
-import { readResponse } from "./response.js";
+import { plainHeaders, setHeaders, toBody, toPath, toQuery } from "./request.js";
+import { type Outcome, readResponse, toResult } from "./response.js";
 import { callsByHeaders } from "./sent.js";
 import type { Client } from "./types.js";
-import { Refusal } from "./values.js";
 
 function errorFor(cause: unknown, signal: AbortSignal | undefined): object {
-  if (cause instanceof Refusal)
-    return { code: "validation_failed", message: cause.issue.message, issues: [cause.issue] };
-  return {
-    code: signal?.aborted ? "aborted" : "network_error",
-    message: (cause as Error)?.message ?? String(cause),
-    cause,
-  };
-}
-
-async function request(options: ClientOptions, call: ClientCall): Promise<[url: string, init: RequestInit]> {
-  const { method, path, params, query, body: given, signal } = call;
-  const search = query ? toQuery(query, "query") : "";
-  const url = `${options.baseUrl}`.replace(/\/$/, "") + toPath(path, { ...params }) + (search && `?${search}`);
-  const [body, type] = given === undefined ? [] : toBody(given, call.bodyType);
-  const headers = new Headers(type ? { "content-type": type } : {});
-  setHeaders(headers, typeof options.headers === "function" ? await options.headers() : options.headers);
-  setHeaders(headers, call.headers);
-  // A shared header must not take a multipart body's boundary away.
-  if (type?.startsWith("multipart/")) headers.set("content-type", type);
-  callsByHeaders.set(headers, call);
-  return [url, { ...call.init, method, headers, body, signal }];
+  const { code, message = String(cause) } = Object(cause);
+  if (code === "unsendable") return { code: "validation_failed", message, issues: [cause] };
+  return { code: signal?.aborted ? "aborted" : "network_error", message, cause };
 }
 
 /** Runs the interceptors, and then sends. It never rejects, so neither does an interceptor's `next`. */
@@ -36,23 +17,29 @@ async function run(
   call: ClientCall,
 ): Promise<ClientResult> {
   let response: Response | undefined;
-  let result: { success: boolean; error?: object };
+  let outcome: Outcome;
   try {
     if (first) {
       const given = await first(call, (changed = call) => run(options, rest, changed));
       if (given) return given;
       throw new TypeError("An interceptor has to return a result");
     }
-    const [url, init] = await request(options, call);
-    response = await (call.fetch ?? fetch)(url, init);
-    result = await readResponse(response, call, init, options);
+    const { method, path, params, query, signal } = call;
+    const search = query ? toQuery(query, "query") : "";
+    const url = `${options.baseUrl}`.replace(/\/$/, "") + toPath(path, { ...params }) + (search && `?${search}`);
+    const [body, type] = call.body === undefined ? [] : toBody(call.body, call.bodyType);
+    const headers = new Headers(type ? { "content-type": type } : {});
+    setHeaders(headers, typeof options.headers === "function" ? await options.headers() : options.headers);
+    setHeaders(headers, call.headers);
+    // A shared header must not take a multipart body's boundary away.
+    if (body && !type) headers.delete("content-type");
+    callsByHeaders.set(headers, call);
+    response = await (call.fetch ?? fetch)(url, { ...call.init, method, headers, body, signal });
+    outcome = await readResponse(response, call, headers, options);
   } catch (cause) {
-    result = { success: false, error: { ...errorFor(cause, call.signal), status: response?.status ?? 0 } };
+    outcome = { error: errorFor(cause, call.signal) };
   }
-  const headers = response?.headers ?? new Headers();
-  // Not enumerable, so that an error stays plain data to log or compare.
-  if (result.error) Object.defineProperty(result.error, "headers", { value: headers });
-  return { ...result, status: response?.status ?? 0, headers } as ClientResult;
+  return toResult(outcome, response);
 }
 
 /**
@@ -71,7 +58,7 @@ export function createClient(options: ClientOptions): object {
       ...input,
       method: name,
       path,
-      headers: { ...input.headers },
+      headers: plainHeaders(input.headers),
       init: { ...options.init, ...input.init },
       fetch: options.fetch,
     });

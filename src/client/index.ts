@@ -15,5 +15,7 @@ export type { Stubs } from "./mock-types.js";
 export { type UploadProgress, uploadProgress } from "./progress.js";
 export { type ReconnectOptions, reconnect } from "./reconnect.js";
 export { type RetryOptions, retry } from "./retry.js";
+export { isStream } from "./streams.js";
+export { timeout } from "./timeout.js";
 export type { Client, FailureOf, RequestOf, ResponseOf } from "./types.js";
 export { CallError, unwrap } from "./unwrap.js";

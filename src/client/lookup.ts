@@ -36,6 +36,26 @@ type PathsIn<ResolvedRoute extends AnyFound, M> = ResolvedRoute extends unknown
 /** The full paths that take a method. */
 export type Paths<Api, M> = Resolved<PathsIn<Rows<Api, "", never>, M>> & string;
 
+/** Keeps the compiler from going through every route while it is still inferring `Path`. */
+type OnceKnown<Path, Api> = [Api][Path extends unknown ? 0 : never];
+
+type MethodsIn<Key, Path extends string> = Key extends `${infer M} ${Path}` ? M : never;
+
+type Instead<Methods extends string, M extends string, Right> = [Methods] extends [never]
+  ? [Right] extends [never]
+    ? `This API has no ${M} route`
+    : Right
+  : `This path takes ${Methods}, not ${M}`;
+
+/** What a call's path has to be: itself, or else a sentence about the method, or else any path that takes the method. */
+export type PathOf<Api, M extends string, Path extends string> = [Path] extends [Paths<Api, M>]
+  ? Path
+  : Path extends unknown
+    ? string extends Path
+      ? Paths<Api, M>
+      : Instead<MethodsIn<Endpoint<OnceKnown<Path, Api>>, Path>, M, Paths<Api, M>>
+    : never;
+
 /** It takes the tree rather than its rows, because the compiler walks a type's arguments at each use. */
 type Index<Api> = {
   [ResolvedRoute in Rows<Api, "", never> as `${ResolvedRoute["method"]} ${ResolvedRoute["path"]}`]: ResolvedRoute;

@@ -1,8 +1,12 @@
 // Writes a stub's answer as the server would, so that the client reads it with its real code.
 import type { ServerEvent } from "../define/events.js";
+import type { ApiError } from "../errors/kind.js";
 import type { ReplyOptions } from "./mock-types.js";
+import { onAbort, reasonOf } from "./signals.js";
 
 type Source<Item> = Iterable<Item> | AsyncIterable<Item>;
+
+const EVENTS = "text/event-stream";
 
 const toJson = (data: unknown): string =>
   JSON.stringify(data, (_, value) => (typeof value === "bigint" ? `${value}` : value)) ?? "";
@@ -21,9 +25,20 @@ export function reply(data: unknown, options: ReplyOptions = {}): Response {
   return data instanceof Blob ? respond(data, data.type, options) : respond(toJson(data), "application/json", options);
 }
 
-export function fail(error: ReplyOptions & Readonly<Record<string, unknown>>): Response {
-  const { code, status, message = code, details, issues } = error;
-  return respond(toJson({ code, status, detail: message, details, issues }), "application/problem+json", error);
+/** An error that a kind made holds its details decoded. The schema's own method encodes them, so no zod is imported. */
+function sentDetails({ details, "~kind": kind }: Partial<ApiError>): unknown {
+  try {
+    return (kind?.details as { encode?: (value: unknown) => unknown } | undefined)?.encode?.(details) ?? details;
+  } catch {
+    return details;
+  }
+}
+
+export function fail(error: ReplyOptions & Partial<ApiError> & { readonly issues?: unknown }): Response {
+  const { code = "", status, message = code, issues } = error;
+  const body = toJson({ code, status, detail: message, details: sentDetails(error), issues });
+  const headers = { "error-code": encodeURIComponent(code), ...error.headers };
+  return respond(body, "application/problem+json", { ...error, headers });
 }
 
 function stream<Item>(
@@ -32,28 +47,43 @@ function stream<Item>(
   frame: (item: Item) => string,
   signal?: AbortSignal,
 ): Response {
-  const items = (async function* () {
-    yield* source;
+  const frames = (async function* () {
+    try {
+      for await (const item of source) yield frame(item);
+    } catch (thrown) {
+      if (!Object(thrown)["~kind"]) throw thrown;
+      const { code, status, message } = thrown as ApiError;
+      const notice = `: error ${toJson({ code, status, message, details: sentDetails(thrown as ApiError) })}`;
+      yield type === EVENTS ? `${notice}\n\n` : notice;
+      throw new TypeError("The stream was broken off");
+    }
   })();
-  const cancel = (): void => void items.return().catch(() => {});
+  let release = (): void => {};
+  const cancel = (): void => {
+    release();
+    frames.return().catch(() => {});
+  };
   const body = new ReadableStream<Uint8Array>(
     {
-      start: (controller) =>
-        signal?.addEventListener("abort", () => {
-          controller.error(signal.reason);
+      start(controller) {
+        release = onAbort(signal, () => {
+          controller.error(reasonOf(signal));
           cancel();
-        }),
+        });
+      },
       async pull(controller) {
-        const step = await items.next();
+        const step = await frames.next();
         if (step.done) controller.close();
-        else controller.enqueue(new TextEncoder().encode(frame(step.value)));
+        else controller.enqueue(new TextEncoder().encode(step.value));
       },
       cancel,
     },
     // Reading ahead would let a source's failure overtake the item before it.
     { highWaterMark: 0 },
   );
-  return respond(body, type, {});
+  const response = respond(body, type, {});
+  // React Native's `Response` keeps no stream.
+  return response.body ? response : Object.assign(response, { body });
 }
 
 function frameEvent({ event, data, id = "", retry }: ServerEvent): string {
@@ -62,7 +92,7 @@ function frameEvent({ event, data, id = "", retry }: ServerEvent): string {
 
 export function streams(signal: AbortSignal | undefined): object {
   return {
-    events: (source: Source<ServerEvent>) => stream(source, "text/event-stream", frameEvent, signal),
+    events: (source: Source<ServerEvent>) => stream(source, EVENTS, frameEvent, signal),
     lines: (source: Source<unknown>) => stream(source, "application/x-ndjson", (item) => `${toJson(item)}\n`, signal),
   };
 }

@@ -2,6 +2,7 @@ import type { ClientCall } from "./call.js";
 import { fail, reply, streams } from "./mock-answers.js";
 import type { Stubs } from "./mock-types.js";
 import { callsByHeaders } from "./sent.js";
+import { onAbort, reasonOf } from "./signals.js";
 
 type AnyStubs = Readonly<Record<string, ((request: object) => unknown) | undefined>>;
 type Received = Pick<ClientCall, "method" | "path" | "params" | "query" | "body"> & { readonly headers: Headers };
@@ -11,7 +12,7 @@ function match(template: string, path: string): object | undefined {
   const names: [name: string, isList: boolean][] = [];
   const source = template.replace(/\\(.)|([:*])("[^"]*"|[\w$]+)|[^\w/]/g, (sign, escaped, mark, name) => {
     if (!mark) return sign === "{" ? "(?:" : sign === "}" ? ")?" : (escaped ?? sign).replace(/\W/, "\\$&");
-    names.push([name.replaceAll('"', ""), mark === "*"]);
+    names.push([name.replace(/"/g, ""), mark === "*"]);
     return mark === "*" ? "(.+)" : "([^/]+)";
   });
   const found = new RegExp(`^${source}/?$`).exec(path);
@@ -24,9 +25,22 @@ function match(template: string, path: string): object | undefined {
 
 /** For a request that no client made. Its parameters and query stay text. */
 async function fromWire(stubs: AnyStubs, input: string | URL | Request, init: RequestInit): Promise<Received> {
-  const request = new Request(input instanceof Request ? input : new URL(input, "http://localhost"), init);
+  const request = new Request(
+    input instanceof Request ? input : `${input}`.replace(/^(?!\w+:)\/?/, "http://localhost/"),
+    init,
+  );
   const { method, headers } = request;
-  const { pathname, searchParams } = new URL(request.url);
+  // React Native's `URL` cannot take one apart.
+  const [, pathname = "/", search = ""] = /\/\/[^/?#]*(\/[^?#]*)?\??([^#]*)/.exec(request.url) ?? [];
+  const pairs = search
+    .split("&")
+    .filter(Boolean)
+    .map((pair) =>
+      `${pair}=`
+        .replace(/\+/g, " ")
+        .split(/=(.*?)=?$/s, 2)
+        .map(decodeURIComponent),
+    );
   // As on the server, a fixed segment comes before a parameter.
   const rank = (path: string): string =>
     path.replace(/\/([:*]?)[^/]*/g, (_, mark) => `${":*".indexOf(mark || " ") + 1}`);
@@ -36,13 +50,20 @@ async function fromWire(stubs: AnyStubs, input: string | URL | Request, init: Re
     .sort((a, b) => rank(a).localeCompare(rank(b)));
   const text = await request.text();
   const body = text && /[/+]json/.test(headers.get("content-type") ?? "") ? JSON.parse(text) : text || undefined;
-  return { method, path, headers, params: match(path, pathname), query: Object.fromEntries(searchParams), body };
+  return { method, path, headers, params: match(path, pathname), query: Object.fromEntries(pairs), body };
+}
+
+/** A stub's type promises fields, whichever way the caller gave them. A name that comes again makes a list. */
+function fieldsOf(form: FormData): object {
+  const valuesOf = (name: string): unknown => (form.getAll(name).length > 1 ? form.getAll(name) : form.get(name));
+  return Object.fromEntries([...form.keys()].map((name) => [name, valuesOf(name)]));
 }
 
 async function answer(stubs: AnyStubs, input: string | URL | Request, init: RequestInit): Promise<Response> {
   const call = init.headers && callsByHeaders.get(init.headers);
   const received = call ? { ...call, headers: init.headers } : await fromWire(stubs, input, init);
-  const { method, path, params = {}, query = {}, body, headers } = received;
+  const { method, path, params = {}, query = {}, headers } = received;
+  const body = received.body instanceof FormData ? fieldsOf(received.body) : received.body;
   const stub = stubs[`${method} ${path}`] ?? (method === "HEAD" && stubs[`GET ${path}`]);
   if (!stub) throw new TypeError(`mockFetch has no stub for "${method} ${path}"`);
   const signal = init.signal ?? undefined;
@@ -58,6 +79,7 @@ async function answer(stubs: AnyStubs, input: string | URL | Request, init: Requ
 /**
  * A `fetch` that answers from typed stubs, for a front end's tests. A stub returns its route's data, or what `fail`,
  * `reply`, `events` or `lines` make. A stub that throws is a network error, and so is a missing one.
+ * A stream's source may throw an error of a kind, which the client's loop then throws.
  * @example
  * const fetch = mockFetch<typeof api>({ "GET /tasks/:id": ({ params }) => ({ id: params.id, title: "Test" }) });
  * const client = createClient<typeof api>({ baseUrl: "", fetch });
@@ -68,12 +90,11 @@ export function mockFetch<Api, Options = unknown>(
   return (input, init = {}) =>
     new Promise((resolve, reject) => {
       const { signal } = init;
-      signal?.throwIfAborted();
-      const abort = (): void => reject(signal?.reason);
-      signal?.addEventListener("abort", abort);
+      if (signal?.aborted) throw reasonOf(signal);
+      const release = onAbort(signal, () => reject(reasonOf(signal)));
       // The stubs' types are erased here: each is called only for its own route.
       answer(stubs as AnyStubs, input, init)
         .then(resolve, reject)
-        .finally(() => signal?.removeEventListener("abort", abort));
+        .finally(release);
     });
 }

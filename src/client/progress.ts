@@ -1,4 +1,5 @@
 import type { Interceptor } from "./call.js";
+import { onAbort, reasonOf } from "./signals.js";
 
 /** How much of a request's body has been sent, in bytes. */
 export interface UploadProgress {
@@ -27,7 +28,7 @@ interface Xhr {
 function toResponse(xhr: Xhr): Response {
   const { status, statusText } = xhr;
   const lines = xhr.getAllResponseHeaders().split("\r\n").filter(Boolean);
-  const headers = lines.map((line) => line.split(/:(.*)/s, 2) as [string, string]);
+  const headers = lines.map((line) => line.split(/: ?(.*)/s, 2) as [string, string]);
   return new Response([204, 205, 304].includes(status) ? null : xhr.response, { status, statusText, headers });
 }
 
@@ -35,21 +36,27 @@ function toResponse(xhr: Xhr): Response {
 function send(xhr: Xhr, url: string, init: RequestInit, report: Report): Promise<Response> {
   const { method = "POST", signal } = init;
   return new Promise<Xhr>((resolve, reject) => {
-    signal?.throwIfAborted();
-    const abort = (): void => xhr.abort();
+    if (signal?.aborted) throw reasonOf(signal);
     xhr.open(method, url);
     xhr.responseType = "blob";
     xhr.withCredentials = init.credentials === "include";
     for (const [name, value] of new Headers(init.headers)) xhr.setRequestHeader(name, value);
     xhr.upload.onprogress = ({ loaded, total }) => report({ loaded, total });
+    const release = onAbort(signal, () => xhr.abort());
     xhr.onloadend = () => {
-      signal?.removeEventListener("abort", abort);
+      release();
       if (xhr.status) resolve(xhr);
       else reject(signal?.reason ?? new TypeError("The upload got no answer"));
     };
-    signal?.addEventListener("abort", abort);
     xhr.send(init.body);
   }).then(toResponse);
+}
+
+/** Of a `FormData` only the values count, since its encoding is not known yet. */
+function sizeOf(body: unknown): number {
+  if (body instanceof Uint8Array) return body.length;
+  // An older React Native's `FormData` cannot be read.
+  return new Blob(body instanceof FormData ? [...(body.values?.() ?? [])] : [(body ?? "") as string]).size;
 }
 
 /**
@@ -61,7 +68,7 @@ export function uploadProgress(onProgress: (progress: UploadProgress) => void): 
   return (call, next) => {
     const reporting = async (url: string, init: RequestInit): Promise<Response> => {
       const { XMLHttpRequest } = globalThis as { XMLHttpRequest?: new () => Xhr };
-      const total = new Blob([(init.body ?? "") as string]).size;
+      const total = sizeOf(init.body);
       onProgress({ loaded: 0, total });
       // `XMLHttpRequest` would send the cookies that "omit" holds back.
       if (XMLHttpRequest && !call.fetch && init.credentials !== "omit")

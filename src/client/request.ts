@@ -1,34 +1,24 @@
 import type { BodyType } from "../define/settings.js";
-import type { SPELLINGS } from "../define/spelling.js";
-import { type At, eachField, isContainer, refuse, toJson, toText } from "./values.js";
+import type { HeaderInput } from "./call.js";
+import { type At, eachField, isContainer, isFlatList, refuse, toJson, toText } from "./values.js";
 
 const PARAM = /\\(.)|([:*])(?:"(.*?)"|([\p{ID_Continue}$]+))/gu;
 const INNERMOST_GROUP = /(?<!\\)\{([^{}]*)\}/;
 /** A parameter that shares its segment with other text, as in `:name.:ext`. */
 const SHARES_SEGMENT = /[^/][:*]|[:*]\w+(?![\w/}]|\{\/|$)/;
 
-/** The compiler holds these to the server's table. The client imports no value from it, so that it bundles alone. */
-const WITHOUT_BRACKETS: Pick<(typeof SPELLINGS)["params"] & (typeof SPELLINGS)["headers"], Shape> = {
-  list: "commas",
-  object: "json",
-  nested: "json",
-};
-type Shape = "list" | "object" | "nested";
-
-/** What to join with commas, for a path or a header. */
+/** What to join with commas, for a path or a header. As `SPELLINGS` says, any container but a flat list goes as JSON. */
 function itemsOf(value: unknown, at: At): unknown[] {
   if (!isContainer(value)) return [value];
-  if (WITHOUT_BRACKETS[!Array.isArray(value) ? "object" : value.some(isContainer) ? "nested" : "list"] === "commas") {
-    return (value as unknown[]).length > 0 ? (value as unknown[]) : refuse(at, "an empty list here");
-  }
+  if (isFlatList(value)) return value.length ? value : refuse(at, "an empty list here");
   // A header holds only Latin-1.
   return [toJson(value, at).replace(/[^ -~]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`)];
 }
 
-export function toPath(template: string, params: Record<string, unknown> = {}): string {
+export function toPath(template: string, params: Record<string, unknown>): string {
   const isGiven = (group: string): boolean => {
     const names = [...group.matchAll(PARAM)].flatMap(([, , , quoted, bare]) => quoted ?? bare ?? []);
-    return names.length > 0 && names.every((name) => params[name] !== undefined);
+    return names[0] !== undefined && names.every((name) => params[name] !== undefined);
   };
   let path = template;
   while (INNERMOST_GROUP.test(path)) path = path.replace(INNERMOST_GROUP, (_, group) => (isGiven(group) ? group : ""));
@@ -56,29 +46,28 @@ export function toPath(template: string, params: Record<string, unknown> = {}): 
     if (params[name] !== undefined && !used.has(name)) refuse(["params", name], "a parameter that the path leaves out");
   }
   // Of two optional parameters in a row, the second alone would be read as the first.
-  const [, skipped] =
-    [...template.matchAll(/\{\/[:*](\w+)\}(?=\{\/[:*](\w+))/g)].find(
-      ([, a = "", b = ""]) => !used.has(a) && used.has(b),
-    ) ?? [];
-  return skipped ? refuse(["params", skipped], "the optional parameters after this one without it") : filled || "/";
+  for (const [, a = "", b = ""] of template.matchAll(/\{\/[:*](\w+)\}(?=\{\/[:*](\w+))/g)) {
+    if (!used.has(a) && used.has(b)) refuse(["params", a], "the optional parameters after this one without it");
+  }
+  return filled || "/";
 }
 
 export function toQuery(values: unknown, location: "query" | "body"): string {
   const pairs: string[] = [];
-  eachField(
-    values,
-    [location],
-    () => false,
-    (name, value, at) => {
-      // An empty list or object is `name[]`, with no `=`.
-      pairs.push(encodeURIComponent(name) + (isContainer(value) ? "[]" : `=${encodeURIComponent(toText(value, at))}`));
-    },
-  );
+  eachField(values, [location], (name, value, at) => {
+    // An empty list or object is `name[]`, with no `=`.
+    pairs.push(encodeURIComponent(name) + (isContainer(value) ? "[]" : `=${encodeURIComponent(toText(value, at))}`));
+  });
   return pairs.join("&");
 }
 
-export function setHeaders(headers: Headers, values: object = {}): void {
-  for (const [name, value] of Object.entries(values)) {
+/** Spreading `Headers` or a Map would lose them. */
+export function plainHeaders(given: object | undefined): HeaderInput {
+  return Symbol.iterator in Object(given) ? Object.fromEntries(given as Headers) : { ...given };
+}
+
+export function setHeaders(headers: Headers, values: object | undefined): void {
+  for (const [name, value] of Object.entries(plainHeaders(values))) {
     if (value === undefined) continue;
     const at: At = ["headers", name];
     const items = itemsOf(value, at);
@@ -87,7 +76,7 @@ export function setHeaders(headers: Headers, values: object = {}): void {
     const isLost = (item: unknown): boolean =>
       typeof item === "string" && !/^(?:[^\s",](?:[^",]*[^\s",])?|(?:W\/)?"[^"\\]*")$/.test(item);
     if (items === value && items.some(isLost)) refuse(at, "this list in a header");
-    if (/^\s|\s$|[^\t -~\x80-\xff]/.test(text)) refuse(at, "this text in a header");
+    if (/^[\t ]|[\t ]$|[^\t -~\x80-\xff]/.test(text)) refuse(at, "this text in a header");
     headers.set(name, text);
   }
 }
@@ -98,14 +87,14 @@ function hasFile(value: unknown): boolean {
 
 /** Written by hand, because `FormData` changes line breaks and can hold only text. Other values go as JSON parts. */
 function toMultipart(body: unknown): Blob {
-  const boundary = crypto.getRandomValues(new Uint32Array(4)).join("");
+  // React Native has no `crypto`, and a page on plain HTTP has no `randomUUID`.
+  const boundary = globalThis.crypto?.randomUUID?.() ?? Math.random();
   const parts: (string | Blob)[] = [];
   const quote = (text: string, at: At): string =>
     /%22|%0[ad]|\\/i.test(text) ? refuse(at, `the name ${text}`) : `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
   eachField(
     body,
     ["body"],
-    (value) => !hasFile(value),
     (name, value, at) => {
       let more = "";
       let content: string | Blob;
@@ -123,18 +112,23 @@ function toMultipart(body: unknown): Blob {
         "\r\n",
       );
     },
+    hasFile,
   );
   return new Blob([...parts, `--${boundary}--\r\n`], { type: `multipart/form-data; boundary=${boundary}` });
 }
 
-/** The body, and the content type that it goes with unless the caller has set one. */
-export function toBody(body: unknown, given: BodyType | undefined): [body: string | Blob, type: string] {
-  const isBytes = body instanceof Blob || body instanceof Uint8Array;
-  const type = given ?? (isBytes ? "bytes" : hasFile(body) ? "multipart" : "json");
+export function usualBodyType(body: unknown): BodyType {
+  return body instanceof Blob || body instanceof Uint8Array ? "bytes" : hasFile(body) ? "multipart" : "json";
+}
+
+/** The body, and its content type unless the caller has set one. A multipart body tells `fetch` its own. */
+export function toBody(body: unknown, type = usualBodyType(body)): [body: RequestInit["body"], type?: string] {
+  if (body instanceof FormData) return [body];
+  if (type === "multipart") return [toMultipart(body)];
   if (type === "json") return [toJson(body, ["body"]), "application/json"];
   if (type === "form") return [toQuery(body, "body"), "application/x-www-form-urlencoded"];
   // The server drops a leading byte-order mark, so text that starts with one gets another.
   if (type === "text") return [toText(body, ["body"]).replace(/^\uFEFF/, "$&$&"), "text/plain; charset=utf-8"];
-  const blob = type === "multipart" ? toMultipart(body) : body instanceof Blob ? body : new Blob([body as string]);
-  return [blob, blob.type || "application/octet-stream"];
+  // Bytes go as they are, since React Native cannot make a Blob of them.
+  return [body as Blob, (body as Blob).type || "application/octet-stream"];
 }

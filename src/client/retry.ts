@@ -1,5 +1,6 @@
 import type { Interceptor } from "./call.js";
-import { askedWait, backOff, isRepeatable, isTemporary, pause } from "./repeat.js";
+import { askedWait, backOff, isRepeatable, isTemporary } from "./repeat.js";
+import { pause, reasonOf } from "./signals.js";
 
 /** The options of `retry`. */
 export interface RetryOptions {
@@ -12,18 +13,18 @@ export interface RetryOptions {
 }
 
 /**
- * Repeats a call after a network error, 408, 429, 502, 503 or 504, if its method is idempotent or it has an
+ * Repeats a call after a network error, a `timeout`, 408, 429, 502, 503 or 504, if its method is idempotent or it has an
  * `Idempotency-Key`. It backs off with jitter, and honours `Retry-After` and the signal.
  * @example createClient<typeof api>({ baseUrl, use: [retry()] })
  */
 export function retry({ retries = 2, delay = 300, maxDelay = 30_000 }: RetryOptions = {}): Interceptor {
   return async (call, next) => {
     let result = await next(call);
-    for (let repeats = 0; repeats < retries && isTemporary(result) && isRepeatable(call); repeats++) {
-      const asked = askedWait(result);
-      if (asked > maxDelay) break;
+    for (let repeats = 0; repeats < retries && result.error && isRepeatable(call); repeats++) {
+      const asked = askedWait(result.headers);
+      if (!isTemporary({ ...result.error, status: result.status }) || asked > maxDelay) break;
       await pause(Math.min(maxDelay, asked + backOff(repeats, delay, maxDelay)), call.signal);
-      call.signal?.throwIfAborted();
+      if (call.signal?.aborted) throw reasonOf(call.signal);
       result = await next(call);
     }
     return result;

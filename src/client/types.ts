@@ -1,7 +1,14 @@
 // What each call of an API takes and gives, worked out from the type of its tree.
 import type { ServerEvent } from "../define/events.js";
 import type { MappedBy } from "../define/failure.js";
-import type { DeclaredBy, OutputOf, ProvidersAnswers, ReadsBody, ReadsQuery } from "../define/inferred.js";
+import type {
+  DeclaredBy,
+  OutputOf,
+  ProvidersAnswers,
+  ReadsBody,
+  ReadsHeaders,
+  ReadsQuery,
+} from "../define/inferred.js";
 import type { Method } from "../define/method.js";
 import type { ParamNames, PathParams } from "../define/path.js";
 import type { Answer, Offers } from "../define/response.js";
@@ -16,7 +23,7 @@ import type {
   HeaderInput,
   UntypedInput,
 } from "./call.js";
-import type { Endpoint, Find, FindEndpoint, Found, Paths } from "./lookup.js";
+import type { Endpoint, Find, FindEndpoint, Found, PathOf } from "./lookup.js";
 import type { Received, Sendable } from "./wire.js";
 
 type ReceivedEvent<Event> =
@@ -36,8 +43,10 @@ type SuccessOf<Output> =
             ? ClientSuccess<AsyncIterable<ReceivedEvent<Data>>, Status>
             : Kind extends "lines"
               ? ClientSuccess<AsyncIterable<Received<Data>>, Status>
-              : // `fetch` follows a redirect, so the answer is another route's.
-                ClientSuccess<unknown>
+              : Kind extends "decoded"
+                ? ClientSuccess<Data, Status>
+                : // `fetch` follows a redirect, so the answer is another route's.
+                  ClientSuccess<unknown>
     : ClientSuccess<unknown>;
 
 type Represented<Form, Status> = Form extends "text" ? ClientSuccess<string, Status> : ClientSuccess<Blob, Status>;
@@ -64,14 +73,30 @@ export interface HeadersWith<Declared> extends Headers {
     Headers["get"];
 }
 
+/** Stands for an error of `contractClient`, whose details are not those of the wire. */
+export interface DecodedError<Code, Details, Declared> {
+  readonly "~decoded": [Code, Details, Declared];
+}
+
+type WithKindsHeaders<Error, Declared> = "~headers" extends keyof Declared
+  ? Error & { readonly headers: HeadersWith<NonNullable<Declared["~headers"]>> }
+  : Error;
+
 export type ErrorsOf<Declared> =
   Declared extends ApiError<infer Code, infer Details>
     ? Code extends unknown
-      ? "~headers" extends keyof Declared
-        ? ClientError<Code, Received<Details>> & { readonly headers: HeadersWith<NonNullable<Declared["~headers"]>> }
-        : ClientError<Code, Received<Details>>
+      ? WithKindsHeaders<ClientError<Code, Received<Details>>, Declared>
       : never
-    : never;
+    : Declared extends DecodedError<infer Code extends string, infer Details, infer Own>
+      ? WithKindsHeaders<ClientError<Code, Details>, Own>
+      : never;
+
+/** An answer to HEAD has no body to hold details or issues. */
+type Bodiless<E> = E extends { readonly code: infer Code extends string; readonly details: infer Details }
+  ? [Details, E] extends [undefined, { readonly issues?: never; readonly code: string }]
+    ? E
+    : ClientError<Code, undefined> & Pick<E, keyof E & "headers">
+  : never;
 
 type Listed<Options, Key extends string> = Options extends { readonly [K in Key]: readonly (infer Item)[] }
   ? Item
@@ -120,7 +145,9 @@ export type SuccessAt<F, M, App, Given = unknown> =
 export type DataOf<Success> = Success extends { readonly data: infer Data } ? Data : never;
 
 type ResultOf<F, M, App, Given> = F extends unknown
-  ? SuccessAt<F, M, App, Given> | ClientFailure<ErrorAt<F, App, Given>>
+  ?
+      | SuccessAt<F, M, App, Given>
+      | ClientFailure<M extends "HEAD" ? Bodiless<ErrorAt<F, App, Given>> : ErrorAt<F, App, Given>>
   : never;
 
 type GuardQuery<Declared> = (Declared extends ReadsQuery<infer Query> ? (query: Query) => void : never) extends (
@@ -135,7 +162,24 @@ type GuardBody<Declared> = (Declared extends ReadsBody<infer Body> ? (body: Body
   ? All
   : unknown;
 
-type BodyField<Body> = undefined extends Body ? { readonly body?: Sendable<Body> } : { readonly body: Sendable<Body> };
+type GuardHeaders<Declared> = (Declared extends ReadsHeaders<infer Read> ? (headers: Read) => void : never) extends (
+  headers: infer All,
+) => void
+  ? All
+  : unknown;
+
+type HeadersField<Read, Loose> = object extends Read
+  ? { readonly headers?: (Sendable<Read> & HeaderInput) | Extract<Loose, Headers> }
+  : [Read] extends [undefined]
+    ? { readonly headers?: HeaderInput | Extract<Loose, Headers> }
+    : { readonly headers: Sendable<Read> & HeaderInput };
+
+type BodyField<Body, Loose> = undefined extends Body
+  ? { readonly body?: Sendable<Body> | ([Body] extends [undefined] ? never : Extract<Loose, FormData>) }
+  : { readonly body: Sendable<Body> | Extract<Loose, FormData> };
+
+/** What a call takes beyond its route's own types. `RequestOf` leaves them out, so that its fields can be read. */
+export type Untyped = FormData | Headers;
 
 /** `Own` and `More` together. `undefined` and `unknown` stand for nothing on either side. */
 type Both<Own, More> = [Own] extends [undefined] ? (unknown extends More ? undefined : More) : Own & More;
@@ -150,18 +194,14 @@ type PrefixParams<Path, Own> =
           | (string extends PathParams<Path>[K] ? number : never);
       };
 
-export type InputOf<F, Path, App> =
+export type InputOf<F, Path, App, Loose = never> =
   F extends Found<{ readonly "~"?: { readonly input: infer Input } }, infer Declared>
     ? Input extends { params: infer Params; query: infer Query; headers: infer Headers; body: infer Body }
       ? CallOptions &
           Needed<"params", Sendable<Params & PrefixParams<Path, Params>, null>> &
           Needed<"query", Sendable<Both<Query, GuardQuery<Declared | App>>, null>> &
-          (object extends Headers
-            ? { readonly headers?: Sendable<Headers> & HeaderInput }
-            : [Headers] extends [undefined]
-              ? { readonly headers?: HeaderInput }
-              : { readonly headers: Sendable<Headers> & HeaderInput }) &
-          BodyField<Both<Body, GuardBody<Declared | App>>>
+          HeadersField<Both<Headers, GuardHeaders<Declared | App>>, Loose> &
+          BodyField<Both<Body, GuardBody<Declared | App>>, Loose>
       : UntypedInput
     : UntypedInput;
 
@@ -180,8 +220,8 @@ export type WithHeaders<Path, Given> = InferOnly<Path, [input: { readonly header
 
 /** `Routes` is the method whose routes are called: HEAD calls GET's too. */
 type Call<Api, M extends string, App, Routes extends string = M> = <Path extends string, Given = unknown>(
-  path: [Path] extends [Paths<Api, Routes>] ? Path : Paths<Api, Routes>,
-  ...input: Arguments<InputOf<Find<Api, Routes, Path>, Path, App>> | WithHeaders<Path, Given>
+  path: PathOf<Api, Routes, Path>,
+  ...input: Arguments<InputOf<Find<Api, Routes, Path>, Path, App, Untyped>> | WithHeaders<Path, Given>
 ) => Promise<ResultOf<Find<Api, Routes, Path>, M, App, Given>>;
 
 /** Calls an API by method and path template. No call throws: each gives a Result with `status` and `headers`. */

@@ -1,13 +1,16 @@
 import type { ClientError, ClientFailure, ClientSuccess } from "./call.js";
 
-/** A call's `error` as an `Error`, with all of its fields and the response's `headers`. `unwrap` and queries throw it. */
+/** A call's `error` as an `Error`, with all of its fields and the response's `headers`. `unwrap`, queries and streams throw it. */
 export class CallError extends Error {
   override readonly name: string = "CallError";
   declare readonly code: string;
   declare readonly status: number;
   declare readonly headers: Headers;
 
-  constructor({ error, headers }: ClientFailure<ClientError>) {
+  constructor({
+    error,
+    headers,
+  }: Pick<ClientFailure<ClientError>, "error" | "headers"> & Partial<ClientFailure<ClientError>>) {
     super(error.message);
     Object.defineProperty(Object.assign(this, error), "headers", { value: headers });
   }

@@ -4,16 +4,16 @@ import type { Issue, Location } from "../errors/refusals.js";
 /** Where a value is in the request. */
 export type At = readonly [Location, ...(string | number)[]];
 
-export class Refusal {
-  constructor(readonly issue: Issue) {}
-}
-
 export function refuse([location, ...path]: At, what: string): never {
-  throw new Refusal({ in: location, path, code: "unsendable", message: `Cannot send ${what}` });
+  throw { in: location, path, code: "unsendable", message: `Cannot send ${what}` } satisfies Issue;
 }
 
 export function isContainer(value: unknown): value is object {
-  return Array.isArray(value) || Object.prototype.toString.call(value) === "[object Object]";
+  return Array.isArray(value) || {}.toString.call(value) === "[object Object]";
+}
+
+export function isFlatList(value: unknown): value is unknown[] {
+  return Array.isArray(value) && !value.some(isContainer);
 }
 
 export function toText(value: unknown, at: At): string {
@@ -39,14 +39,14 @@ export function toJson(root: unknown, at: At): string {
 }
 
 /**
- * Calls `add` with the bracketed name of each value within `root`: `a[b][0]`. `isWhole` says where to stop.
+ * Calls `add` with the bracketed name of each value within `root`: `a[b][0]`. `opens` says which to look into.
  * An empty list or object is given as it is.
  */
 export function eachField(
   root: unknown,
   at: At,
-  isWhole: (value: unknown) => boolean,
   add: (name: string, value: unknown, at: At) => void,
+  opens: (value: unknown) => boolean = isContainer,
   name = "",
 ): void {
   if (!isContainer(root)) refuse(at, "this value as fields");
@@ -55,9 +55,9 @@ export function eachField(
     if (value === undefined && typeof key === "string") continue;
     if (name && /^$|[[\]]/.test(`${key}`)) refuse(here, "a nested key that is empty or has brackets");
     const full = name ? `${name}[${toText(key, here)}]` : toText(key, here);
-    const isFilled =
-      isContainer(value) && Object.values(value).some((item) => item !== undefined || Array.isArray(value));
-    if (isFilled && !isWhole(value)) eachField(value, here, isWhole, add, full);
+    const isFilled = (item: unknown): boolean => item !== undefined || Array.isArray(value);
+    if (isContainer(value) && opens(value) && Object.values(value).some(isFilled))
+      eachField(value, here, add, opens, full);
     else add(full, value, here);
   }
 }

@@ -10,3 +10,5 @@ export {
   type SentAs,
 } from "../errors/kind.js";
 export * from "../errors/standard.js";
+export { contractClient } from "./client.js";
+export type { Decoded } from "./decoded.js";

@@ -1,22 +1,20 @@
 import type { ClientResult, UntypedInput } from "../client/call.js";
+import { following, onAbort } from "../client/signals.js";
 import type { Client } from "../client/types.js";
 import { unwrap } from "../client/unwrap.js";
+import { identify } from "./identify.js";
 import type { Paging, Queries, QueriesOptions, QueryKey } from "./types.js";
 
 interface AnyClient {
   readonly method: (method: string) => (path: string, input?: UntypedInput) => Promise<ClientResult>;
 }
 
-/**
- * The parts of an input that decide the answer, with each value as the text that is sent. TanStack Query cannot hash
- * a bigint, matches any two dates, and would keep `7` and `"7"` apart.
- */
-function identify({ params, query, headers, body }: UntypedInput = {}): object {
-  const asText = (_: string, value: unknown): unknown =>
-    ["number", "bigint", "boolean"].includes(typeof value) ? `${value}` : value;
-  const named = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]);
-  const parts: object = JSON.parse(JSON.stringify({ params, query, headers: Object.fromEntries(named), body }, asText));
-  return Object.fromEntries(Object.entries(parts).filter(([, part]) => JSON.stringify(part) !== "{}"));
+/** `skipToken` is a symbol. */
+type Input = UntypedInput | symbol | undefined;
+
+/** The method is GET unless it comes first. */
+function named(given: unknown[]): [method: string, path: string, input: Input] {
+  return (typeof given[1] === "string" ? given : ["GET", ...given]) as [string, string, Input];
 }
 
 /**
@@ -31,23 +29,44 @@ export function createQueries<Api, Options>(
 ): Queries<Api, Options>;
 export function createQueries(given: object, { prefix = [] }: QueriesOptions = {}): object {
   const client = given as AnyClient;
-  const key = (path: string, input?: UntypedInput): QueryKey => [...prefix, path, identify(input)];
-  const read = async (path: string, input: UntypedInput | undefined, cancel: AbortSignal): Promise<unknown> => {
-    const signal = input?.signal ? AbortSignal.any([cancel, input.signal]) : cancel;
-    return unwrap(await client.method("GET")(path, { ...input, signal })) ?? null;
+  const key = (method: string, path: string, input: Input): QueryKey => [
+    ...prefix,
+    method === "GET" ? path : `${method} ${path}`,
+    // A skipped query must not show what one without input has cached.
+    typeof input === "symbol" ? "skipped" : identify(input),
+  ];
+  const read = async (method: string, path: string, input: UntypedInput | undefined, cancel: AbortSignal) => {
+    const result = await following(input?.signal, (own) => {
+      onAbort(cancel, () => own.abort(cancel.reason));
+      return client.method(method)(path, { ...input, signal: own.signal });
+    });
+    return unwrap(result) ?? null;
   };
   return {
-    key,
-    query: (path: string, input?: UntypedInput) => ({
-      queryKey: key(path, input),
-      queryFn: ({ signal }: { signal: AbortSignal }) => read(path, input, signal),
-    }),
-    infinite: (path: string, input: UntypedInput, { param, next, previous }: Paging<unknown, string, unknown>) => ({
+    key: (...given: unknown[]) => key(...named(given)),
+    query(...given: unknown[]) {
+      const [method, path, input] = named(given);
+      return {
+        queryKey: key(method, path, input),
+        queryFn:
+          typeof input === "symbol"
+            ? input
+            : ({ signal }: { signal: AbortSignal }) => read(method, path, input, signal),
+      };
+    },
+    infinite: (
+      path: string,
+      input: UntypedInput | symbol,
+      { param, next, previous }: Paging<unknown, string, unknown>,
+    ) => ({
       // Pages are cached in another shape than one answer, so they need a key of their own.
-      queryKey: [...key(path, input), "infinite"],
-      queryFn: ({ signal, pageParam }: { signal: AbortSignal; pageParam: unknown }) =>
-        read(path, { ...input, query: { ...input.query, [param]: pageParam ?? undefined } }, signal),
-      initialPageParam: Reflect.get(input.query ?? {}, param) ?? null,
+      queryKey: [...key("GET", path, input), "infinite", param],
+      queryFn:
+        typeof input === "symbol"
+          ? input
+          : ({ signal, pageParam }: { signal: AbortSignal; pageParam: unknown }) =>
+              read("GET", path, { ...input, query: { ...input.query, [param]: pageParam ?? undefined } }, signal),
+      initialPageParam: Object(input).query?.[param] ?? null,
       getNextPageParam: next,
       ...(previous && { getPreviousPageParam: previous }),
     }),

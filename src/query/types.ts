@@ -1,14 +1,6 @@
 // The shapes of TanStack Query's options, written out so that nothing here depends on it.
-import type { Find, Paths } from "../client/lookup.js";
-import type {
-  Arguments,
-  DataOf,
-  DeclaredByOptions,
-  ErrorAt,
-  InputOf,
-  SuccessAt,
-  WithHeaders,
-} from "../client/types.js";
+import type { Find, PathOf } from "../client/lookup.js";
+import type { Arguments, DataOf, DeclaredByOptions, ErrorAt, InputOf, SuccessAt } from "../client/types.js";
 import type { CallError } from "../client/unwrap.js";
 import type { Method } from "../define/method.js";
 import type { InferOnly } from "../util/types.js";
@@ -27,16 +19,18 @@ interface Throws<Failure> {
   readonly retryDelay?: (failures: number, error: Failure) => number;
 }
 
-export interface QueryOptions<Data, Failure> extends Throws<Failure> {
+export interface QueryOptions<Data, Failure, Skip = never> extends Throws<Failure> {
   readonly queryKey: QueryKey;
-  readonly queryFn: (context: { readonly signal: AbortSignal }) => Promise<Data>;
+  readonly queryFn: ((context: { readonly signal: AbortSignal }) => Promise<Data>) | Skip;
 }
 
 export type PageFinder<Data, Param> = (page: Data, pages: Data[], param: Param | null) => Param | null | undefined;
 
-export interface InfiniteOptions<Data, Failure, Param> extends Throws<Failure> {
+export interface InfiniteOptions<Data, Failure, Param, Skip = never> extends Throws<Failure> {
   readonly queryKey: QueryKey;
-  readonly queryFn: (context: { readonly signal: AbortSignal; readonly pageParam: Param | null }) => Promise<Data>;
+  readonly queryFn:
+    | ((context: { readonly signal: AbortSignal; readonly pageParam: Param | null }) => Promise<Data>)
+    | Skip;
   readonly initialPageParam: Param | null;
   readonly getNextPageParam: PageFinder<Data, Param>;
   readonly getPreviousPageParam?: PageFinder<Data, Param>;
@@ -62,7 +56,6 @@ export type Cached<Data> = Data extends undefined ? null : Data;
 
 export type Thrown<E> = E extends unknown ? E & CallError : never;
 
-export type PathOf<Api, M, Path> = [Path] extends [Paths<Api, M>] ? Path : Paths<Api, M>;
 export type In<Api, App, M extends string, Path extends string> = InputOf<Find<Api, M, Path>, Path, App>;
 export type Out<Api, App, M extends string, Path extends string, Given = unknown> = DataOf<
   SuccessAt<Find<Api, M, Path>, M, App, Given>
@@ -82,23 +75,50 @@ export type Some<Input> = {
 // biome-ignore lint/suspicious/noConfusingVoidType: only `void` lets `mutate()` go without an argument.
 export type Variables<Input> = object extends Input ? Input | void : Input;
 
+/** TanStack's `skipToken` is known only as the symbol among what was `Passed`. */
+export type Skipped<Passed> = Extract<Passed, symbol>;
+
+export type Skippable<Input, Passed> = [Input] extends [never]
+  ? Arguments<never>
+  : object extends Input
+    ? [input?: Input | Skipped<Passed>]
+    : [input: Input | Skipped<Passed>];
+
+type HeadersIn<Passed> = [Exclude<Passed, symbol>] extends [{ readonly headers: infer Given }] ? Given : unknown;
+
+export type Read<Api, App, M extends string, Path extends string, Passed> = QueryOptions<
+  Cached<Out<Api, App, M, Path, HeadersIn<Passed>>>,
+  Failed<Api, App, M, Path, HeadersIn<Passed>>,
+  Skipped<Passed>
+>;
+
 /** Options and keys for TanStack Query. A failure is thrown as a `CallError`, with its `code` and its types. */
 export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options>> {
   /**
-   * The options of a GET.
-   * @example useQuery(queries.query("/tasks/:id", { params: { id } }))
+   * The options of a GET, or of another read whose method comes first. `skipToken` may stand for the input.
+   * @example useQuery(queries.query("/tasks/:id", id ? { params: { id } } : skipToken))
+   * @example useQuery(queries.query("POST", "/search", { body }))
    */
-  readonly query: <Path extends string, Given = unknown>(
-    path: PathOf<Api, "GET", Path>,
-    ...input: Arguments<In<Api, App, "GET", Path>> | WithHeaders<Path, Given>
-  ) => QueryOptions<Cached<Out<Api, App, "GET", Path, NoInfer<Given>>>, Failed<Api, App, "GET", Path, NoInfer<Given>>>;
+  readonly query: <First extends string, const Passed extends readonly unknown[]>(
+    first: [First] extends [Method] ? First : PathOf<Api, "GET", First>,
+    ...rest:
+      | ([First] extends [Method]
+          ? [
+              path: PathOf<Api, First, Passed[0] & string>,
+              ...input: Skippable<In<Api, App, First, Passed[0] & string>, Passed[1]>,
+            ]
+          : Skippable<In<Api, App, "GET", First>, Passed[0]>)
+      | InferOnly<First, Passed>
+  ) => [First] extends [Method]
+    ? Read<Api, App, First, NoInfer<Passed>[0] & string, NoInfer<Passed>[1]>
+    : Read<Api, App, "GET", First, NoInfer<Passed>[0]>;
   /**
-   * The options of a GET that comes in pages.
+   * The options of a GET that comes in pages. `skipToken` may stand for the input.
    * @example useInfiniteQuery(queries.infinite("/tasks", {}, { param: "cursor", next: (page) => page.nextCursor }))
    */
-  readonly infinite: <Path extends string, Name extends string>(
+  readonly infinite: <Path extends string, Name extends string, const Passed = never>(
     path: PathOf<Api, "GET", Path>,
-    input: In<Api, App, "GET", Path>,
+    input: In<Api, App, "GET", Path> | Skipped<Passed> | InferOnly<Path, Passed>,
     paging:
       | Paging<
           Cached<Out<Api, App, "GET", Path>>,
@@ -109,7 +129,8 @@ export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options
   ) => InfiniteOptions<
     Cached<Out<Api, App, "GET", Path>>,
     Failed<Api, App, "GET", Path>,
-    ParamOf<In<Api, App, "GET", Path>, Name>
+    ParamOf<In<Api, App, "GET", Path>, Name>,
+    Skipped<NoInfer<Passed>>
   >;
   /**
    * The options of a mutation. `mutate` takes the call's input.
@@ -121,10 +142,15 @@ export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options
   ) => MutationOptions<Out<Api, App, M, Path>, Failed<Api, App, M, Path>, Variables<In<Api, App, M, Path>>>;
   /**
    * A filter that matches a route's queries, paged or not: all of them, or those whose input holds what is given.
+   * A method other than GET comes first, as in `query`.
    * @example queryClient.invalidateQueries({ queryKey: queries.key("/tasks/:id", { params: { id } }) })
    */
-  readonly key: <Path extends string>(
-    path: PathOf<Api, "GET", Path>,
-    input?: Some<In<Api, App, "GET", Path>>,
+  readonly key: <First extends string, Path extends string = never>(
+    first: [First] extends [Method] ? First : PathOf<Api, "GET", First>,
+    ...rest:
+      | ([First] extends [Method]
+          ? [path: PathOf<Api, First, Path>, input?: Some<In<Api, App, First, Path>>]
+          : [input?: Some<In<Api, App, "GET", First>>])
+      | InferOnly<First, [path: Path, input?: unknown]>
   ) => QueryKey;
 }

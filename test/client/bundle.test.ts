@@ -23,13 +23,20 @@ async function bundle(contents) {
 test("createClient alone is under 4 KB gzipped, and holds nothing that was not imported", async () => {
   const { gzipped, text } = await bundle('export { createClient } from "routeform/client";');
   expect(gzipped).toBeLessThan(4000);
-  expect(text).not.toMatch(/XMLHttpRequest|last-event-id|retry-after|mockFetch|CallError|matchError/);
+  expect(text).not.toMatch(/XMLHttpRequest|last-event-id|retry-after|heartbeat|mockFetch|matchError/);
 });
 
-test("everything together is under 8 KB gzipped, and holds only the client", async () => {
+test("everything together is under 9 KB gzipped, and holds only the client", async () => {
   const { gzipped, read } = await bundle('export * from "routeform/client"; export * from "routeform/query";');
-  expect(gzipped).toBeLessThan(8000);
+  expect(gzipped).toBeLessThan(9000);
   expect(read.filter((file) => !/^dist\/(client|query)\//.test(file))).toEqual([]);
+});
+
+test("contracts bundle without contractClient unless it is imported, and that needs no part of zod", async () => {
+  const unused = await bundle('export { contract, router, NotFound } from "routeform/contract";');
+  expect(unused.gzipped).toBeLessThan(1500);
+  const used = await bundle('export { contractClient } from "routeform/contract";');
+  expect(used.gzipped).toBeLessThan(9000);
 });
 
 test("a program that imports the type of a server's tree bundles neither the server nor zod", async () => {

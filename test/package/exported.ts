@@ -31,8 +31,8 @@ import {
   signedCookie,
   when,
 } from "routeform";
-import { createClient, mockFetch, reconnect, retry, unwrap } from "routeform/client";
-import { contract, router as contracts } from "routeform/contract";
+import { createClient, mockFetch, reconnect, retry, timeout, unwrap } from "routeform/client";
+import { contract, contractClient, router as contracts } from "routeform/contract";
 import { docs, openapi } from "routeform/openapi";
 import { createQueries } from "routeform/query";
 import { call, testClient } from "routeform/testing";
@@ -121,7 +121,7 @@ export const chained = chain(function* (take) {
 });
 export const calledGuard = call(login);
 export const calledLines = call(lines, { params: { id: 1 }, context: { name: "a" } });
-export const interceptors = [retry(), reconnect()];
+export const interceptors = [retry(), reconnect(), timeout(1)];
 export const linesAnswer = createClient<typeof lines>({ baseUrl: "" }).post("/orgs/:id/lines", {
   params: { id: 1 },
   body: { captcha: "a" },
@@ -132,3 +132,15 @@ export const queries = createQueries(client);
 export const query = queries.query("/shop/items/:id", { params: { id: 1 } });
 export const key = queries.key("/shop/items/:id");
 export const mutation = createQueries(createClient<typeof rowsApi>({ baseUrl: "" })).mutation("POST", "/rows");
+export const search = createQueries(createClient<typeof rowsApi>({ baseUrl: "" })).query("POST", "/rows");
+export const once = provider({ perCall: true, headers: z.object({ Key: z.string() }), run: (_input, next) => next() });
+export const late = contract({
+  method: "GET",
+  path: "/late",
+  response: content.events({ at: Seconds }),
+  errors: [Late],
+});
+export const decoding = contractClient(contracts({ routes: { rows, late } }), { baseUrl: "" });
+export const decoded = decoding.get("/late");
+export const decodedQueries = createQueries(decoding);
+export const decodedQuery = decodedQueries.query("/late");

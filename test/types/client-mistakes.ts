@@ -1,16 +1,26 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
+import { ok, route } from "routeform";
 import { createClient, mockFetch, type ResponseOf } from "routeform/client";
+import { contractClient } from "routeform/contract";
 import { createQueries } from "routeform/query";
 import type { board } from "../client/board.js";
+import { ledger } from "../client/ledger.js";
 import type { shop } from "../support/shop.js";
+import type { keyed } from "./client-front-end.js";
 
 const client = createClient<typeof shop>({ baseUrl: "" });
 
 // error: | "/shop/items/:id"
 client.get("/shop/nothing");
 
-// error: '"/shop/payments"' is not assignable
+// error: This path takes POST, not GET
 client.get("/shop/payments");
+
+// error: This path takes GET, not PUT
+client.put("/shop/items/:id", { params: { id: 1 } });
+
+// error: This API has no PROPFIND route
+client.method("PROPFIND")("/shop/nothing");
 
 // error: Expected 2 arguments
 client.get("/shop/items/:id");
@@ -52,7 +62,7 @@ queries.infinite("/notes", {}, { param: "page", next: () => null });
 // error: Type 'string' is not assignable to type 'number'
 queries.infinite("/notes", {}, { param: "after", next: () => "2" });
 
-// error: '"/export"' is not assignable
+// error: This path takes GET, not POST
 queries.mutation("POST", "/export");
 
 // error: Type 'string' is not assignable to type 'number'
@@ -72,3 +82,38 @@ mockFetch<typeof board>({ "GET /notes": ({ fail }) => fail({ code: "archived", s
 
 // error: Type 'string' is not assignable to type 'number'
 mockFetch<typeof board>({ "GET /events": ({ events }) => events([{ event: "count", data: "1" }]) });
+
+// error: This path takes GET, not POST
+queries.query("POST", "/export");
+
+// error: Type 'number' is not assignable to type 'string'
+queries.query("POST", "/notes", { body: { text: 1 } });
+
+// error: Type 'string' is not assignable to type 'number'
+queries.query("/notes/:id", { params: { id: "1" } });
+
+// error: 'limt' does not exist
+queries.query("/notes", { query: { limt: 1 } });
+
+// error: Expected 3 arguments
+queries.query("POST", "/notes");
+
+const paying = createClient<typeof keyed>({ baseUrl: "" });
+
+// error: Property 'headers' is missing
+paying.post("/pay", { body: 1 });
+
+// error: '"Idempotency-Key"' is missing
+paying.post("/pay", { body: 1, headers: { Other: "a" } });
+
+// error: Property 'headers' is missing
+createQueries(paying).mutation("POST", "/pay").mutationFn({ body: 1 });
+
+// error: Property 'headers' is missing
+createQueries(paying).query("POST", "/pay", { body: 1 });
+
+// error: Type 'boolean' is not assignable
+contractClient(ledger, { baseUrl: "" }).post("/ledger/entries", { body: { due: true, amount: 1n } });
+
+// error: Property 'isContract' is missing
+contractClient(route({ method: "GET", path: "/", handler: () => ok() }), { baseUrl: "" });
