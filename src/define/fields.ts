@@ -2,7 +2,7 @@
 import type { Schema, SomeSchema } from "../schema/types.js";
 import type { Content } from "./content.js";
 import type { CheckParams } from "./place.js";
-import type { DetailedResponse, OneOrSeveral, OpenApiFields } from "./response.js";
+import type { DetailedResponse, OpenApiFields } from "./response.js";
 import type { Meta, Settings } from "./settings.js";
 
 /** The fields of a route or a contract that no type depends on. */
@@ -24,14 +24,15 @@ export interface RouteOptions extends Settings {
   readonly meta?: Meta;
 }
 
-type SomeEntry<Data> = SomeSchema | Content | DetailedResponse<Data>;
+/** As an interface, its members are worked out only for a route that has a list. */
+interface SomeEntries<Data> extends ReadonlyArray<SomeSchema | Content | DetailedResponse<Data>> {}
 
-export type SomeResponse<Data = never> = OneOrSeveral<SomeEntry<Data>>;
+export type SomeResponse<Data = never> = SomeSchema | Content | DetailedResponse<Data> | SomeEntries<Data>;
 
 /** Stands for a `response` until the compiler has typed the functions in its `as`, which it does from its body's `Data`. */
 export type ResponseSoFar<Data> = [Data] extends [never]
   ? undefined
-  : (DetailedResponse<Data> & { readonly body: Data & Schema }) | readonly SomeEntry<Data>[];
+  : (DetailedResponse<Data> & { readonly body: Data & Schema }) | SomeEntries<Data>;
 
 /** The compiler infers an object's `Keys` from this. */
 export type Having<Keys extends PropertyKey> = { readonly [K in Keys]?: unknown };

@@ -4,7 +4,6 @@ import type { ErrorMapper } from "../errors/mapping.js";
 import type { Result } from "../result/result.js";
 import type { Absent, Parsed, Schema, Sent, SomeSchema, TakingItsOutput } from "../schema/types.js";
 import type { Awaitable } from "../util/awaitable.js";
-import type { InferOnly } from "../util/types.js";
 import type { CaughtBy, MappedBy } from "./failure.js";
 import type { Having, ResponseSoFar, RouteFields, RouteOptions, SomeResponse } from "./fields.js";
 import type { AnyGuard } from "./guard.js";
@@ -98,7 +97,8 @@ interface RouteDefinition<
         Needs,
         Returned
       >["type"]
-    | InferOnly<M, GivenHandler<Needs, Returned>>;
+    // This is `InferOnly`, spelled out because the alias costs the compiler more.
+    | (M extends string ? never : GivenHandler<Needs, Returned>);
 }
 
 /**
