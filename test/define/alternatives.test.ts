@@ -1,4 +1,4 @@
-import { anyOf, bearer, content, guard, listRoutes, ok, provider, router, scope, when } from "routeform";
+import { anyOf, bearer, content, guard, listRoutes, ok, provider, reply, router, scope, when } from "routeform";
 import { contract, router as contracts } from "routeform/contract";
 import { expect, test } from "vitest";
 import { z } from "zod";
@@ -24,6 +24,22 @@ test.each([
   expect(responses.map(({ status, kind, description = "" }) => `${status} ${kind} ${description}`.trim())).toEqual(
     expected,
   );
+});
+
+test("the handler of a contract with a list chooses the kind", async () => {
+  const chat = contract({
+    method: "GET",
+    path: "/",
+    query: z.object({ stream: z.boolean() }),
+    response: [Whole, parts],
+  });
+  async function* words() {
+    yield { event: "part", data: "a" };
+  }
+  const answer = ({ query }) => (query.stream ? reply.events(words) : ok({ text: "a", secret: "s" }));
+  const { fetch } = await start([scope().implement(chat, answer)]);
+  expect(await (await fetch("/?stream=false")).json()).toEqual({ text: "a" });
+  expect(await (await fetch("/?stream=true")).text()).toContain('event: part\ndata: "a"');
 });
 
 test("a provider may answer with the media type that its route has", () => {
@@ -67,4 +83,13 @@ test("deprecated and accessLog reach routes from routers of contracts, and the n
     { deprecated: true, accessLog: false },
     { deprecated: false, accessLog: true },
   ]);
+});
+
+test("a provider's replacement for a key of ctx is for its own request", async () => {
+  const transaction = provider({ perCall: true, run: (_, next) => next({ db: "tx" }) });
+  const handler = ({ ctx }) => ok(ctx.db);
+  const { http } = await start([get("/write", { guards: [transaction], handler }), get("/read", { handler })], {
+    context: { db: "pool" },
+  });
+  expect([(await http.get("/write")).body, (await http.get("/read")).body]).toEqual(["tx", "pool"]);
 });

@@ -20,6 +20,8 @@ const GUARDS = new Map([
   [provider({ run: (_, next) => next() }), () => true],
   [anyOf(a, b), (has) => has.a || has.b],
   [anyOf(c, maybeB), () => true],
+  [anyOf([a, b], c), (has) => (has.a && has.b) || has.c],
+  [anyOf([maybeB, c], [anyOf(a, c), b]), (has) => has.c || (has.a && has.b)],
 ]);
 
 const CALLERS = Array.from({ length: 8 }, (_, bits) =>
