@@ -80,8 +80,10 @@ export function reconnect(options: ReconnectOptions = {}): Interceptor {
     const watcher: Watcher = {
       wait(read, headers) {
         heartbeat = heartbeatOf(headers);
-        read.then(hear, hear);
-        return unlessSilent(read, heartbeat);
+        const waited = unlessSilent(read, heartbeat);
+        // A break shows that the connection lasted until then. Silence does not.
+        waited.then(hear, () => read.catch(hear));
+        return waited;
       },
     };
     const call = { ...given, "~watcher": watcher };

@@ -26,6 +26,11 @@ describe.each([
     expect(JSON.stringify(error)).not.toContain("headers");
   });
 
+  test("a failed HEAD has the code that GET has", async () => {
+    const client = await clientFor(get("/", { errors: [NotFound], handler: () => fail(NotFound()) }), { format });
+    expect((await client.method("HEAD")("/")).error).toMatchObject({ code: "not_found", status: 404 });
+  });
+
   test("a provider's answer comes with its status", async () => {
     const queued = provider({
       responses: { 202: z.object({ ticket: z.string() }) },
@@ -68,4 +73,13 @@ test("an error's meta comes through the envelope, and through unwrap", async () 
   expect(result.error).toMatchObject({ code: "not_found", meta: { hint: "a" } });
   expect(() => unwrap(result)).toThrow(expect.objectContaining({ meta: { hint: "a" } }));
   expect((await client.get("/without")).error).not.toHaveProperty("meta");
+});
+
+test("a failed HEAD takes its code from Error-Code, and a proxy's page has none", async () => {
+  const { client } = await scripted([
+    (_req, res) => res.status(404).set("Error-Code", "n%C3%A4r").json({}),
+    (_req, res) => res.status(404).send("<h1>Not found</h1>"),
+  ]);
+  const head = async () => (await client.method("HEAD")("/")).error.code;
+  expect([await head(), await head()]).toEqual(["när", "unexpected_response"]);
 });

@@ -6,7 +6,8 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { echo, get, listen } from "../support/app.js";
 import { shop } from "../support/shop.js";
-import { clientFor, collect } from "./support.js";
+import { Headers } from "./platform.js";
+import { abortedAfter, clientFor, collect, scripted } from "./support.js";
 
 const epoch = "1970-01-01T00:00:00.000Z";
 const item = { name: "Tea", price: { amount: 2n ** 64n, currency: "EUR" }, createdAt: new Date(0) };
@@ -155,6 +156,42 @@ test("bytes go as bytes, and a body whose optional file is left out is accepted"
   expect((await optional.post("/", { body: { n: 1 } })).data).toEqual({ body: { n: 1 } });
 });
 
+test("a FormData goes as multipart, whatever content type the client shares", async () => {
+  const schema = z.object({ n: z.int(), tags: z.array(z.string()), file: z.file() });
+  const handler = async ({ body }) => ok({ ...body, file: await body.file.text() });
+  const client = await clientFor(echo(schema, { handler }), {
+    client: { headers: { "Content-Type": "application/json" } },
+  });
+  const file = new File(["x"], "a.txt");
+  const form = new FormData();
+  for (const pair of [
+    ["n", "1"],
+    ["tags", "a"],
+    ["tags", "b"],
+    ["file", file],
+  ])
+    form.append(...pair);
+  for (const body of [form, { n: 1, tags: ["a", "b"], file }]) {
+    expect((await client.post("/", { body })).data).toEqual({ n: 1, tags: ["a", "b"], file: "x" });
+  }
+});
+
+test.each([
+  ["Headers", (pairs) => new Headers(pairs)],
+  ["a Map", (pairs) => new Map(pairs)],
+  ["a list of pairs", (pairs) => pairs],
+])("headers may be %s, for the client, from its function, and for a call", async (_what, make) => {
+  const shared = make([
+    ["a", "shared"],
+    ["b", "shared"],
+  ]);
+  for (const headers of [shared, () => shared, async () => shared]) {
+    const { client, requests } = await scripted([200], { headers });
+    await client.get("/", { headers: make([["B", "own"]]) });
+    expect(requests[0].headers).toMatchObject({ a: "shared", b: "own" });
+  }
+});
+
 describe("a call never throws", () => {
   const answering = async (handler) => createClient({ baseUrl: (await listen(express().use(handler))).url }).get("/");
 
@@ -186,9 +223,7 @@ describe("a call never throws", () => {
 
   test("a signal gives aborted", async () => {
     const { url } = await listen(express().use(() => {}));
-    expect((await createClient({ baseUrl: url }).get("/", { signal: AbortSignal.timeout(10) })).error.code).toBe(
-      "aborted",
-    );
+    expect((await createClient({ baseUrl: url }).get("/", { signal: abortedAfter(10) })).error.code).toBe("aborted");
   });
 });
 

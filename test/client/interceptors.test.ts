@@ -1,6 +1,7 @@
-import { createClient, retry, uploadProgress } from "routeform/client";
+import { createClient, retry, timeout, uploadProgress } from "routeform/client";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { dropped, scripted } from "./support.js";
+import { AbortController, Response } from "./platform.js";
+import { abortedAfter, drained, dropped, scripted } from "./support.js";
 
 describe("interceptors", () => {
   test("a call's own go around the client's, and each may change the call and the result", async () => {
@@ -64,6 +65,7 @@ describe("retry", () => {
     ["HEAD", {}, 3],
     ["PUT", {}, 3],
     ["DELETE", {}, 3],
+    ["QUERY", {}, 3],
     ["POST", {}, 1],
     ["PATCH", {}, 1],
     ["POST", { "Idempotency-Key": "a" }, 3],
@@ -95,6 +97,7 @@ describe("retry", () => {
     afterEach(() => {
       vi.useRealTimers();
       vi.restoreAllMocks();
+      vi.unstubAllEnvs();
     });
 
     /** The gaps between attempts, on a fake clock. */
@@ -127,6 +130,21 @@ describe("retry", () => {
       expect((await gaps({ retries: 1 }, { headers })).waits).toEqual(waits);
     });
 
+    test.each(["America/New_York", "Asia/Tokyo"])("as each form of HTTP date asks, in %s", async (zone) => {
+      vi.stubEnv("TZ", zone);
+      const forms = (second) => [
+        `Sun, 06 Nov 1994 08:49:${second} GMT`,
+        `Sunday, 06-Nov-94 08:49:${second} GMT`,
+        `Sun Nov  6 08:49:${second} 1994`,
+      ];
+      const pairs = forms(38).flatMap((asked) => forms(37).map((now) => [asked, now]));
+      for (const [asked, now] of [...pairs, ["Monday, 01-Jan-52 00:00:01 GMT", "Mon, 01 Jan 2052 00:00:00 GMT"]]) {
+        expect((await gaps({ retries: 1 }, { headers: { "Retry-After": asked, Date: now } })).waits, asked).toEqual([
+          1300,
+        ]);
+      }
+    });
+
     test("only until the signal aborts", async () => {
       const signal = () => {
         const controller = new AbortController();
@@ -143,4 +161,60 @@ test("without XMLHttpRequest, uploadProgress reports the start and the end, in b
   const seen = [];
   await client.post("/", { body: "é", use: [uploadProgress((progress) => seen.push(progress))] });
   expect([requests[0].body, ...seen]).toEqual(['"é"', { loaded: 0, total: 4 }, { loaded: 4, total: 4 }]);
+});
+
+describe("timeout", () => {
+  const hanging = () => {};
+  const halfway = (_req, res) => res.type("json").write("[");
+
+  test.each([hanging, halfway])("ends an attempt whose answer is %s, and closes its connection", async (answer) => {
+    const { client, requests } = await scripted([answer]);
+    const { error } = await client.get("/", { use: [timeout(500)] });
+    expect(error).toEqual({ code: "timeout", status: 0, message: "No answer within 500 ms" });
+    await expect.poll(() => requests.every((req) => req.socket.destroyed)).toBe(true);
+  });
+
+  test("limits each attempt after retry, and all of them before it, even if fetch ignores its signal", async () => {
+    const attempts = async (method, use) => {
+      let sent = 0;
+      const fetch = () => (++sent < 3 ? new Promise(() => {}) : Promise.resolve(new Response(null, { status: 204 })));
+      const { error } = await createClient({ baseUrl: "", fetch, use }).method(method)("/");
+      return [sent, error?.code];
+    };
+    expect(await attempts("GET", [retry({ delay: 1 }), timeout(5)])).toEqual([3, undefined]);
+    expect(await attempts("POST", [retry({ delay: 1 }), timeout(5)])).toEqual([1, "timeout"]);
+    expect(await attempts("GET", [timeout(5), retry({ delay: 1 })])).toEqual([1, "timeout"]);
+  });
+
+  test("leaves the caller's abort an abort", async () => {
+    const { client } = await scripted([hanging], { use: [retry(), timeout(Number.POSITIVE_INFINITY)] });
+    expect((await client.get("/", { signal: abortedAfter(10) })).error.code).toBe("aborted");
+  });
+
+  test("covers only a stream's head, and the caller's signal still ends it", async () => {
+    const late = (_req, res) => {
+      res.type("text/event-stream").flushHeaders();
+      setTimeout(() => res.write("data: 1\n\n"), 1200);
+    };
+    const { client, requests } = await scripted([late], { use: [timeout(1000)] });
+    const controller = new AbortController();
+    const { data } = await client.get("/", { signal: controller.signal });
+    expect(await drained(data, () => controller.abort())).toEqual({ items: [{ event: "message", data: 1 }] });
+    await expect.poll(() => requests[0].socket.destroyed).toBe(true);
+  });
+
+  test("leaves no listener on a signal that outlives the call", async () => {
+    const listeners = new Set();
+    const signal = {
+      addEventListener: (_name, listener) => listeners.add(listener),
+      removeEventListener: (_name, listener) => listeners.delete(listener),
+    };
+    const { client } = await scripted([503, (_req, res) => res.type("application/x-ndjson").end("1\n")]);
+    const { data } = await client.get("/", { signal, use: [retry({ delay: 1 }), timeout(30_000)] });
+    expect([listeners.size, await drained(data), listeners.size]).toEqual([1, { items: [1] }, 0]);
+  });
+
+  test.each([0, -1, Number.NaN, undefined])("refuses %s", (ms) => {
+    expect(() => timeout(ms)).toThrow("milliseconds above 0");
+  });
 });

@@ -3,7 +3,8 @@ import { createClient, mockFetch, reconnect, retry, unwrap, uploadProgress } fro
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { Archived, board, SlowDown } from "./board.js";
-import { clientFor, collect } from "./support.js";
+import { AbortController, Request } from "./platform.js";
+import { abortedAfter, clientFor, collect, drained } from "./support.js";
 
 const mocked = (stubs, options) => createClient({ baseUrl: "/base", fetch: mockFetch(stubs), ...options });
 const note = (id) => ({ id, text: `Note ${id}`, at: new Date(0).toISOString() });
@@ -70,7 +71,7 @@ test("the signal ends a stub that never answers, and a stream", async () => {
     await new Promise(() => {});
   }
   const client = mocked({ "GET /slow": () => new Promise(() => {}), "GET /events": ({ events }) => events(endless()) });
-  expect((await client.get("/slow", { signal: AbortSignal.timeout(5) })).error.code).toBe("aborted");
+  expect((await client.get("/slow", { signal: abortedAfter(5) })).error.code).toBe("aborted");
   const controller = new AbortController();
   for await (const event of unwrap(await client.get("/events", { signal: controller.signal, use: [reconnect()] }))) {
     expect(event).toEqual({ event: "a", data: 1 });
@@ -88,6 +89,8 @@ test("called as a plain fetch, it matches the URL and gives text", async () => {
   });
   const json = async (...request) => (await fetch(...request)).json();
   expect(await json("/users/a%20b?q=1")).toEqual({ params: { id: "a b" }, query: { q: "1" } });
+  const search = "a=b+c%2B&bare&b64=YQ==&=x";
+  expect((await json(`/users/1?${search}#hash`)).query).toEqual(Object.fromEntries(new URLSearchParams(search)));
   expect(await json(new URL("http://localhost/users/me"))).toBe("me");
   expect((await json("/v1.0/a.txt")).params).toEqual({ name: "a", ext: "txt" });
   expect((await json("/v1.0/a.txt/2")).params.page).toBe("2");
@@ -119,4 +122,40 @@ test("a stub gives another form as the real server would, and data in its place 
     const { error } = await mocked({ "GET /rows": stub }).get("/rows", { headers: { Accept: "text/csv" } });
     expect(error.message).toContain('the stub for "GET /rows" has to give text or a Blob');
   }
+});
+
+test("a stub's lines may fail with a kind, and any other throw breaks them off", async () => {
+  const failing = (error) =>
+    mocked({
+      "GET /": ({ lines }) =>
+        lines(
+          (async function* () {
+            yield 1;
+            throw error;
+          })(),
+        ),
+    })
+      .get("/")
+      .then(unwrap)
+      .then(drained);
+  const details = { since: new Date(0).toJSON() };
+  expect(await failing(Archived({ details: { since: new Date(0) } }))).toMatchObject({
+    items: [1],
+    error: { name: "CallError", code: "archived", status: 410, details },
+  });
+  expect(await failing(new RangeError("Oops"))).toEqual({ items: [1], error: new RangeError("Oops") });
+});
+
+test("a stub gets a FormData as fields", async () => {
+  const body = new FormData();
+  for (const pair of [
+    ["a", "1"],
+    ["b", "1"],
+    ["b", "2"],
+  ])
+    body.append(...pair);
+  expect((await mocked({ "POST /": (request) => request.body }).post("/", { body })).data).toEqual({
+    a: "1",
+    b: ["1", "2"],
+  });
 });

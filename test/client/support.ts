@@ -3,6 +3,7 @@ import { createClient } from "routeform/client";
 import { testClient } from "routeform/testing";
 import { onTestFinished } from "vitest";
 import { listen } from "../support/app.js";
+import { AbortController } from "./platform.js";
 
 export async function clientFor(tree, options) {
   const client = await testClient(tree, { logger: false, ...options });
@@ -14,6 +15,23 @@ export async function collect(events) {
   const all = [];
   for await (const event of events) all.push(event);
   return all;
+}
+
+/** The items of a stream, and what its loop has thrown. `each` is awaited after every item. */
+export async function drained(stream, each = () => {}) {
+  const items = [];
+  try {
+    for await (const item of stream) await each(items.push(item));
+    return { items };
+  } catch (error) {
+    return { items, error };
+  }
+}
+
+export function abortedAfter(ms) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), ms);
+  return controller.signal;
 }
 
 /** A plain Express server that gives these answers in turn, the last one from then on, and keeps the requests. */

@@ -1,8 +1,16 @@
-import { InfiniteQueryObserver, MutationObserver, QueryClient, QueryObserver } from "@tanstack/query-core";
+import {
+  hashKey,
+  InfiniteQueryObserver,
+  MutationObserver,
+  QueryClient,
+  QueryObserver,
+  skipToken,
+} from "@tanstack/query-core";
 import { CallError } from "routeform/client";
 import { createQueries } from "routeform/query";
 import { expect, onTestFinished, test } from "vitest";
 import { board } from "../client/board.js";
+import { AbortController, Headers } from "../client/platform.js";
 import { clientFor, scripted } from "../client/support.js";
 
 function newCache() {
@@ -120,4 +128,85 @@ test("a mutation takes the call's input, and throws the issues", async () => {
     issues: [{ in: "body", path: ["text"] }],
   });
   expect(await new MutationObserver(cache, queries.mutation("DELETE", "/notes")).mutate()).toBeUndefined();
+});
+
+test("no two of these different requests share a key, and each keeps its own", () => {
+  const { query, infinite } = createQueries({});
+  class Secret {
+    #value;
+    constructor(value) {
+      this.#value = value;
+    }
+    toJSON() {
+      return this.#value;
+    }
+  }
+  const files = [new File(["1"], "a"), new File(["2"], "a")];
+  const form = (value) => {
+    const body = new FormData();
+    body.set("a", value);
+    return body;
+  };
+  const all = () =>
+    [
+      ...[7, "7"].flatMap((is) => [
+        { headers: { filter: { is } } },
+        { params: { filter: [{ is }] } },
+        { body: is },
+        { body: { is } },
+      ]),
+      ...[0, -0, "", [], {}, null, [undefined], Number.NaN, new Date(Number.NaN)].map((a) => ({ query: { a } })),
+      ...[{}, [], null, Number.NaN, [1], { 0: 1 }, new Set([1]), new Map([[1, 2]]), { "~": [1] }, Uint8Array.of(2)].map(
+        (body) => ({ body }),
+      ),
+      ...[1, 2]
+        .flatMap((n) => [JSON.parse(`{"__proto__":{"n":${n}}}`), new Secret(n), new URL(`http://localhost/${n}`)])
+        .map((body) => ({ body })),
+      ...[...files, ...files.map(form), form("text")].map((body) => ({ body })),
+      ...[{ a: "1", A: undefined }, new Headers({ a: "2" })].map((headers) => ({ headers })),
+      { body: {}, bodyType: "form" },
+      { init: { credentials: "omit" } },
+      {},
+    ]
+      .map((input) => query("POST", "/", input))
+      .concat(
+        query("/"),
+        query("QUERY", "/"),
+        query("/", skipToken),
+        ...["a", "b"].map((param) => infinite("/", {}, { param })),
+      )
+      .map(({ queryKey }) => hashKey(queryKey));
+  const keys = all();
+  expect(keys.filter((key, index) => keys.indexOf(key) !== index)).toEqual([]);
+  expect(all()).toEqual(keys);
+});
+
+test.each(["POST", "QUERY"])("a read by %s is a query, and its key is a filter", async (method) => {
+  const cache = newCache();
+  const { client } = await scripted([(req, res) => res.json(`${req.method} ${req.body}`)]);
+  const { query, key } = createQueries(client);
+  const all = [
+    query(method, "/", { body: { q: "a", page: 1 } }),
+    query(method, "/", { body: { q: "b" } }),
+    query("GET", "/"),
+  ];
+  expect((await Promise.all(all.map((options) => cache.fetchQuery(options))))[1]).toBe(`${method} {"q":"b"}`);
+  const matching = (queryKey) => cache.getQueryCache().findAll({ queryKey }).length;
+  expect([key(method, "/"), key(method, "/", { body: { q: "a" } }), key("/")].map(matching)).toEqual([2, 1, 1]);
+});
+
+test("skipToken asks for nothing, and shows no other query's data", async () => {
+  const cache = newCache();
+  const { client, requests } = await scripted([200]);
+  const { query, infinite } = createQueries(client);
+  await cache.fetchQuery(query("/"));
+  for (const observer of [
+    new QueryObserver(cache, query("/", skipToken)),
+    new QueryObserver(cache, query("POST", "/", skipToken)),
+    new InfiniteQueryObserver(cache, infinite("/", skipToken, byAfter)),
+  ]) {
+    onTestFinished(observer.subscribe(() => {}));
+    expect(observer.getCurrentResult()).toMatchObject({ data: undefined, fetchStatus: "idle", isEnabled: false });
+  }
+  expect(requests).toHaveLength(1);
 });
