@@ -99,7 +99,7 @@ export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options
    * @example useQuery(queries.query("/tasks/:id", id ? { params: { id } } : skipToken))
    * @example useQuery(queries.query("POST", "/search", { body }))
    */
-  readonly query: <First extends string, const Passed extends readonly unknown[]>(
+  readonly query: <First extends string, const Passed extends readonly unknown[] = []>(
     first: [First] extends [Method] ? First : PathOf<Api, "GET", First>,
     ...rest:
       | ([First] extends [Method]

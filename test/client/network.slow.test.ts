@@ -38,7 +38,6 @@ async function badProxy(port, seed, { up, down }) {
       left -= chunk.length;
       if (left < 0) strike();
     });
-    // A fault that is still to come must not let the connection idle on unnoticed.
     far.on("end", () => left >= 0 && near.end());
   }).listen(0, "127.0.0.1");
   await once(proxy, "listening");
@@ -58,16 +57,14 @@ test("10,000 numbered events arrive once each, and in order", async () => {
     headers: z.object({ "Last-Event-ID": z.int().default(0) }),
     response: content.events({ n: z.object({ n: z.int(), text: z.string() }) }),
     handler: ({ headers: { "Last-Event-ID": last } }) =>
-      last === 10_000
-        ? reply.events([])
-        : reply.events(
-            upTo(10_000)
-              .slice(last)
-              .map((n) => ({ event: "n", id: n, data: { n, text: "é😀" } })),
-            { heartbeat: 100 },
-          ),
+      reply.events(
+        upTo(10_000)
+          .slice(last)
+          .map((n) => ({ event: "n", id: n, data: { n, text: "é😀" } })),
+        { heartbeat: 100 },
+      ),
   });
-  const { baseUrl, faults } = await badProxy((await serveForTest(numbers)).port, 24, { up: 250, down: 30_000 });
+  const { baseUrl, faults } = await badProxy((await serveForTest(numbers)).port, 24, { up: 150, down: 30_000 });
   // The first request is `retry`'s to repeat, and the later ones are `reconnect`'s.
   let isOpen = false;
   const first = (interceptor) => (call, next) => (isOpen ? next(call) : interceptor(call, next));
