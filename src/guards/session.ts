@@ -78,7 +78,7 @@ async function load(fields: Fields, stored: Bag, log: Log): Promise<Bag> {
 async function inStore(req: SessionRequest, operation: Operation): Promise<void> {
   const { sessionStore: store, session: current } = req;
   if (!store) {
-    if (operation !== "save") req.session = operation === "destroy" ? null : {};
+    if (operation !== "save") req.session = null;
   } else if (operation === "regenerate") await promisify(store.regenerate).call(store, req);
   else if (current) await promisify(current[operation] as () => void).call(current);
 }
@@ -93,7 +93,7 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
   const [data, fresh] = [await load(fields, req.session ?? {}, log), await load(fields, {}, log)];
   const snapshots = (): Map<string, string | undefined> =>
     new Map([...fields.keys()].map((key) => [key, snapshot(data[key])]));
-  const firstId = req.sessionID;
+  let isRenewed = false;
   let known = snapshots();
   let queue: Promise<void> = Promise.resolve();
   let isFinished = false;
@@ -114,6 +114,7 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
   const regenerate = async (): Promise<void> => {
     if (res.headersSent)
       throw new Error("A new session cannot start once the response has begun: its cookie would be lost");
+    isRenewed = true;
     await inStore(req, "regenerate");
   };
 
@@ -121,8 +122,9 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
     // What is set after `destroy` goes into a new session.
     if (!req.session && changes.length > 0) await regenerate();
     for (const [key, value] of changes) {
-      if (value === undefined) delete req.session?.[key];
-      else Object.assign(req.session as Bag, { [key]: value });
+      req.session ??= {};
+      if (value === undefined) delete req.session[key];
+      else req.session[key] = value;
     }
     await inStore(req, "save");
   };
@@ -147,7 +149,7 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
 
   /** A request that broke halfway must not leave someone logged in, so a session that it has started goes. */
   const drop = async (): Promise<void> => {
-    if (req.sessionID !== firstId) await inStore(req, "destroy").catch(ignore);
+    if (isRenewed) await inStore(req, "destroy").catch(ignore);
   };
 
   const session: Session<Bag> = {
@@ -166,7 +168,7 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
     return async (keep) => {
       if (!keep) await drop();
       // express-session would write it while the response leaves, too late for a failure to be answered.
-      else if (changes.length > 0 || req.sessionID !== firstId) await orDrop(save(changes));
+      else if (changes.length > 0 || isRenewed) await orDrop(save(changes));
     };
   };
   return { session, finish };

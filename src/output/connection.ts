@@ -83,6 +83,8 @@ export function discardUnread(req: IncomingMessage): void {
 
 /** Breaks off a response that has begun, so that the client cannot take it for complete. */
 export function breakOff(res: ServerResponse): void {
+  // A pipelined response lets those before it finish.
+  if (!res.socket && !isSimulated(res)) return void res.once("socket", () => breakOff(res));
   // What has been written leaves on the next tick.
   afterThisTurn(() => {
     try {

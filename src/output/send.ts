@@ -319,7 +319,10 @@ const NOTICE_MS = 250;
 /** Breaks off a response that has begun, so that it cannot pass for whole, after a notice of why if it can carry one. */
 export async function cutShort(res: Response, stop: Stop, notice: string | undefined): Promise<void> {
   try {
-    if (notice === undefined || res.hasHeader("Content-Length") || res.writableEnded || isClosed(res)) return;
+    if (res.writableEnded || isClosed(res) || !res.headersSent) return;
+    // compression() may still hold the head. A client that gets no byte at all may send its request again.
+    res.flushHeaders();
+    if (notice === undefined || res.hasHeader("Content-Length")) return;
     const stopped = new Promise<void>((resolve) => stop.onStop(resolve));
     const isFull = res.write(Buffer.from(notice)) === false;
     flush(res);

@@ -122,3 +122,26 @@ test.each([
     ["a", "b"],
   ]);
 });
+
+const rollingBack = provider({ run: (_, next) => next().then(() => fail(new Error("commit"))) });
+
+test.each([
+  ["a success", ok(1), {}, true],
+  ["a stream", reply.stream(["a"]), {}, true],
+  ["a failure", fail(Conflict()), {}, false],
+  ["a wrong response", ok("a"), { response: z.int() }, false],
+  ["a failed commit", ok(1), { guards: [rollingBack] }, false],
+  [
+    "a timeout",
+    sleep(0).then(() => ok(1)),
+    { timeout: 10, guards: [provider({ run: (_, next) => next().then((result) => sleep(40, result)) })] },
+    false,
+  ],
+  ["a stream that fails", reply.stream(["a", 1]), {}, false],
+])("after.success follows %s, or not", async (_, result, more, runs) => {
+  const seen = [];
+  const handler = ({ after }) =>
+    after.success(() => seen.push("success")) ?? after(() => seen.push("always")) ?? result;
+  await (await start(get("/", { handler, ...more }))).http.get("/").catch(() => {});
+  await expect.poll(() => seen).toEqual(runs ? ["success", "always"] : ["always"]);
+});

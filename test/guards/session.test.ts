@@ -1,14 +1,15 @@
+import cookieSession from "cookie-session";
 import expressSession from "express-session";
-import { ok, router, session, Unauthorized } from "routeform";
+import { Conflict, fail, ok, provider, router, session, Unauthorized } from "routeform";
 import supertest from "supertest";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { get, start, throwing } from "../support/app.js";
 
 const Data = z.object({ userId: z.int(), since: z.date(), cart: z.array(z.string()).default([]) });
 
 /** Each action is a route. `/` shows the session. */
-async function site(actions = {}) {
+async function site(actions = {}, { around = [], middleware } = {}) {
   const store = new expressSession.MemoryStore();
   const acting = Object.entries(actions).map(([name, act]) =>
     get(`/${name}`, { handler: async ({ ctx, req }) => ok(void (await act(ctx.session, req))) }),
@@ -16,8 +17,8 @@ async function site(actions = {}) {
   const show = get("/", {
     handler: ({ ctx }) => ok({ ...ctx.session.data, year: ctx.session.data.since?.getUTCFullYear() }),
   });
-  const before = [expressSession({ store, secret: "key", resave: false, saveUninitialized: false })];
-  const app = await start(router({ before, guards: [session(Data)], routes: [show, ...acting] }));
+  const before = [middleware ?? expressSession({ store, secret: "key", resave: false, saveUninitialized: false })];
+  const app = await start(router({ before, guards: [...around, session(Data)], routes: [show, ...acting] }));
   const agent = supertest.agent(app.url);
   return {
     ...app,
@@ -105,4 +106,61 @@ test("without express-session, or with one of its own keys, the error says what 
   await http.get("/").expect(500);
   expect(faults()[0].err.message).toContain("express-session");
   expect(() => session(z.object({ id: z.int() }))).toThrow('"id"');
+});
+
+const renew = async (current) => {
+  await current.regenerate();
+  current.data.userId = 1;
+};
+
+test.each([
+  ["a fault", new Error("commit")],
+  ["a kind", Conflict()],
+])("a commit around the session that fails with %s logs nobody in", async (_, error) => {
+  const commit = provider({
+    run: ({ req }, next) => next().then((result) => (req.path === "/" ? result : fail(error))),
+  });
+  const saved = (current) => renew(current).then(current.save);
+  const { agent, shown } = await site({ login, renew, saved }, { around: [commit] });
+  for (const path of ["/login", "/renew", "/saved"]) {
+    await agent.get(path).expect(error.status ?? 500);
+    expect(await shown(), path).toEqual({ cart: [] });
+  }
+});
+
+test.each(["login", "renew"])("%s on a store that cannot write is one 500", async (path) => {
+  const { agent, store, faults, shown } = await site({ login, renew });
+  store.set = (_id, _data, done) => done(new Error("store down"));
+  await agent.get(`/${path}`).expect(500);
+  expect([await shown(), faults().map(({ err }) => err.message)]).toEqual([{ cart: [] }, ["store down"]]);
+});
+
+describe.each([
+  ["express-session", undefined],
+  ["cookie-session", cookieSession({ keys: ["key"] })],
+])("on %s", (_, middleware) => {
+  const CALLS = ["save", "regenerate", "destroy", "set"];
+  const orders = CALLS.flatMap((a) => CALLS.flatMap((b) => CALLS.map((c) => [a, b, c])));
+
+  test.each([true, false])("calls in any order leave what the handler last saw (waiting: %s)", async (waits) => {
+    const run = async (current, req) => {
+      for (const name of req.query.calls.split(",")) {
+        const done = name === "set" ? current.data.cart.push("new") : current[name]();
+        if (waits) await done;
+      }
+      req.res.set("Last", JSON.stringify(current.data));
+    };
+    const { agent, shown } = await site({ renew, run }, { middleware });
+    for (const calls of orders) {
+      await agent.get("/renew").expect(204);
+      const { headers } = await agent.get(`/run?calls=${calls}`).expect(204);
+      expect(await shown(), `${calls}`).toEqual(JSON.parse(headers.last));
+    }
+  });
+});
+
+test("a new session that would come after the response is a logged failure", async () => {
+  const { agent, faults } = await site({ late: (current, req) => void req.res.on("close", current.regenerate) });
+  await agent.get("/late").expect(204);
+  await expect.poll(faults).toMatchObject([{ err: { message: expect.stringContaining("cookie would be lost") } }]);
 });
