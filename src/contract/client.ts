@@ -15,7 +15,7 @@ import type { Accepted, BodyType } from "../define/settings.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import { decode, encode } from "../schema/convert.js";
 import type { Schema } from "../schema/types.js";
-import type { Bag } from "../util/values.js";
+import { type Bag, isObject } from "../util/values.js";
 import type { Decoded } from "./decoded.js";
 
 const PARTS = ["params", "query", "headers", "body"] as const;
@@ -37,11 +37,8 @@ function place(tree: ContractTree, prefix: string, around: Pick<Placed, "errors"
 
 function bodiesOf(spec: unknown): (Schema | Content<ContentKind, Schema & Bag<Schema>>)[] {
   if (Array.isArray(spec)) return spec.flatMap(bodiesOf);
-  return !spec
-    ? []
-    : "_zod" in Object(spec) || "content" in Object(spec)
-      ? [spec as Schema]
-      : bodiesOf(Object(spec).body);
+  if (!isObject(spec)) return [];
+  return "_zod" in spec || "content" in spec ? [spec as never] : bodiesOf(spec.body);
 }
 
 function mediaOf(entry: Accepted): { readonly type?: string; readonly as: BodyType } {
@@ -131,18 +128,11 @@ async function decoded(result: ClientResult, contract: Placed): Promise<ClientRe
   }
 
   try {
-    if (!result.success) await readDetails(result.error);
-    else if (isStream(result.data)) return { ...result, data: items(result.data) };
+    if (!result.success) return await readDetails(result.error).then(() => result);
+    if (isStream(result.data)) return { ...result, data: items(result.data) };
     // Text that `Accept` asked for is not the schema's.
-    else if (!result.headers.has("reply-type"))
-      return {
-        ...result,
-        data: await read(
-          bodies.find((body) => "_zod" in body),
-          result.data,
-        ),
-      };
-    return result;
+    const schema = result.headers.has("reply-type") ? undefined : bodies.find((body) => "_zod" in body);
+    return { ...result, data: await read(schema, result.data) };
   } catch (error) {
     return toResult(unexpected((error as CallError).message, result.data ?? result.error), result);
   }

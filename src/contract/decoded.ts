@@ -18,8 +18,10 @@ type Taken<S> = S extends SomeSchema
 type TakenBy<S extends SomeSchema, Def> = [Def] extends [{ readonly type: infer Type }]
   ? Def extends { readonly reverseTransform: object }
     ? In<S> | Out<S>
-    : Def extends { readonly in: infer First }
-      ? Taken<First>
+    : Def extends { readonly in: infer First; readonly out: infer Last }
+      ?
+          | Taken<First>
+          | (Last extends { readonly _zod: { readonly def: { readonly reverseTransform: object } } } ? Out<S> : never)
       : Def extends { readonly shape: infer Shape }
         ? { [K in keyof In<S>]: K extends keyof Shape ? Taken<Shape[K]> : In<S>[K] }
         : Def extends { readonly element: infer Item }
@@ -67,7 +69,7 @@ type Unmarked<Details> =
 type DecodedErrors<Declared> =
   Declared extends ApiError<infer Code, infer Details> ? DecodedError<Code, Unmarked<Details>, Declared> : Declared;
 
-interface DecodedTypes<C> {
+export interface DecodedTypes<C> {
   readonly input: {
     [Part in keyof CallerTypes<C>["input"]]: Part extends keyof C ? Taken<C[Part]> : CallerTypes<C>["input"][Part];
   };

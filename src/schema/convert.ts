@@ -134,7 +134,17 @@ function throughCodec(def: core.$ZodCodecDef, value: unknown, walk: Walk): Await
   if (own >= WRONG_TAG || (own > 0 && isListed) || isSentForm) return walk.encodes ? convert(to, value, walk) : value;
   return andThen(convert(from, value, walk), (given) => {
     const payload: Payload = { value: given, issues: [] };
-    return andThen(turn(given, payload), (made) => (payload.issues.length > 0 ? value : convert(to, made, walk)));
+    const finish = (made: unknown): Awaitable<unknown> => {
+      const [issue] = payload.issues;
+      if (!issue) return convert(to, made, walk);
+      return walk.encodes ? Promise.reject(new TypeError(issue.message)) : value;
+    };
+    try {
+      return andThen(turn(given, payload), finish);
+    } catch (error) {
+      // A throw would leave the promises of other members unhandled.
+      return Promise.reject(error);
+    }
   });
 }
 
@@ -159,15 +169,19 @@ function all(values: unknown[]): Awaitable<unknown[]> {
 function convert(schema: Node, value: unknown, walk: Walk): Awaitable<unknown> {
   if (value === undefined) return value;
   const [, def] = opened(schema, value);
-  const by = (part: Node | undefined, item = value): Awaitable<unknown> => (part ? convert(part, item, walk) : item);
-  if (def.type === "union") return by(choose(def, value, walk));
+  const by = (part: Node | null | undefined, item: unknown): Awaitable<unknown> =>
+    part ? convert(part, item, walk) : item;
+  if (def.type === "union") return by(choose(def, value, walk), value);
   if (def.type === "intersection")
-    return andThen(all([by(def.left), by(def.right)]), ([left, right]) => merged(value, left, right));
+    return andThen(all([by(def.left, value), by(def.right, value)]), ([left, right]) => merged(value, left, right));
   if (def.type === "pipe") {
     if (def.transform) return throughCodec(def as core.$ZodCodecDef, value, walk);
     // A request holds what a pipe takes, and an answer what it gives.
-    if (walk.encodes) return by(def.in);
-    return "coerce" in def.out._zod.def ? by(def.out) : andThen(by(def.in), (middle) => by(def.out, middle));
+    const endsInCodec = (def.out._zod.def as Partial<core.$ZodCodecDef>).reverseTransform;
+    if (walk.encodes) return andThen(by(endsInCodec && def.out, value), (middle) => by(def.in, middle));
+    return "coerce" in def.out._zod.def
+      ? by(def.out, value)
+      : andThen(by(def.in, value), (middle) => by(def.out, middle));
   }
   if (def.type === "literal") return def.values.find((one) => isSpelled(one, value)) ?? value;
   if (def.type === "set" && value instanceof Set)
@@ -195,7 +209,7 @@ function convert(schema: Node, value: unknown, walk: Walk): Awaitable<unknown> {
       !walk.encodes &&
       member &&
       misfit(member, undefined, walk) < misfit(member, null, walk);
-    return wasUndefined ? undefined : member ? convert(member, part, walk) : part;
+    return wasUndefined ? undefined : by(member, part);
   });
   return andThen(all(after), (parts) => {
     if (parts.every((part, index) => Object.is(part, before[index]))) return value;

@@ -169,6 +169,7 @@ describe("a value comes back from the server as it was", () => {
       z.tuple([Dates, Renamed, Seconds.pipe(z.date().min(at))]),
       [new Set([at]), { madeAt: at }, at],
     ],
+    ["a codec after a check", z.string().length(10).pipe(Day), at],
     ["what has no type", z.tuple([z.unknown(), z.iso.datetime()]), [at.toJSON(), at.toJSON()]],
   ])("%s", async (_what, schema, value) => {
     expect(await roundTrip(schema, value)).toEqual([value, value]);
@@ -292,6 +293,8 @@ test("a codec that throws fails the call by name, and reconnect does not ask aga
   expect(await roundTrip(Day, new Date(8e15))).toMatchObject({ code: "validation_failed" });
   const Odd = z.codec(z.int(), z.date(), { decode: Date, encode: () => JSON.parse("{") });
   expect(await roundTrip(Odd, at)).toMatchObject({ code: "validation_failed", status: 0, issues: [{ in: "body" }] });
+  const Late = z.codec(z.int(), z.int(), { decode: slowly(() => JSON.parse("{")), encode: Number });
+  expect((await answering(z.tuple([Late, Money]), '[1,"much"]')).error.code).toBe("unexpected_response");
   const fetch = mockFetch({
     "GET /": ({ events }) =>
       events([

@@ -64,6 +64,7 @@ const shapes = contracts({
         byName: z.record(z.string(), Seconds.nullable()),
         either: z.union([z.object({ a: Seconds }), z.literal("none")]),
         both: z.object({ a: Seconds }).and(z.object({ b: z.lazy(() => Seconds) })),
+        piped: z.number().min(0).pipe(Seconds),
         length: z.string().transform((text) => text.length),
       }),
       response: Tree,
@@ -77,6 +78,7 @@ const body = {
   byName: { a: now, b: null },
   either: { a: now },
   both: { a: now, b: now },
+  piped: now,
   length: "text",
 } as const;
 const shaped = contractClient(shapes, { baseUrl: "" });
