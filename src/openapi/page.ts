@@ -19,6 +19,13 @@ SwaggerUIBundle({
   validatorUrl: null,
   deepLinking: true,
   tryItOutEnabled: true,
+  // Swagger UI takes base64 text for a file, and offers no field to type it in.
+  plugins: [() => ({
+    afterLoad() {
+      const isFile = this.fn.isFileUploadIntended;
+      if (isFile) this.fn.isFileUploadIntended = (schema, type) => isFile(schema?.delete?.("contentEncoding") ?? schema, type);
+    },
+  })],
 });
 `;
 

@@ -90,12 +90,12 @@ function fileOf(node: Node): JsonSchema {
   return { type: "string", format: "binary", ...(each && (each.length === 1 ? each[0] : anyOf(each))) };
 }
 
-/** Whether a schema is `z.json()`. That is any value, which some generators cannot type if it is spelled out. */
-function isAnyJson(node: Node): boolean {
-  const union = defOf(node).type === "lazy" ? (childrenOf(node)[0] as Node) : node;
-  const members = defOf(union).type === "union" ? childrenOf(union) : [];
+/** Whether a union is that of `z.json()`. That is any value, which some generators cannot type if it is spelled out. */
+function isAnyJson(union: Node): boolean {
+  const members = childrenOf(union);
   const isPlain = (member: Node): boolean =>
     checksOf(member).length === 0 &&
+    hasOnly(metaOf(member)) &&
     childrenOf(member)
       .slice(-1)
       .every((child) => child === union || childrenOf(child)[0] === union);
@@ -219,8 +219,7 @@ export class Converter {
       case "never": case "undefined": case "void": return { not: {} };
       case "any": case "unknown": case "custom": case "transform": return {};
       case "map": case "set": case "symbol": case "function": case "nan": return {};
-      case "optional": case "nonoptional": case "readonly": case "promise": return inner();
-      case "lazy": return isAnyJson(node) ? {} : inner();
+      case "optional": case "nonoptional": case "readonly": case "promise": case "lazy": return inner();
       case "success": return this.side === "input" ? inner() : { type: "boolean" };
       case "nullable": return anyOf([inner(), { type: "null" }]);
       case "default": case "prefault": case "catch": return this.#substituted(node, def.innerType, inner());
@@ -279,24 +278,22 @@ export class Converter {
     const isListed = alternativesOf(keyType).every((one) => takes(one, "enum", "literal"));
     const listed = isListed ? literalsOf(keyType).map(String) : [];
     const isNeeded = !(this.side === "input" ? takesNothing : givesNothing)(valueType);
-    const common = { type: "object", required: isListed && isNeeded && !def.partial ? listed : undefined };
     const value = this.#at(valueType);
+    const { id: _, ...words } = metaOf(keyType);
+    const required = isListed && isNeeded && !def.partial ? listed : undefined;
+    const common = { type: "object", required, propertyNames: hasOnly(words) ? undefined : words };
     let keys = this.#at(keyType);
     if (takes(keyType, "number") || literalsOf(keyType).some((one) => typeof one === "number")) {
       const { source } = core.regexes[keys.type === "integer" ? "integer" : "number"];
       const isNumeric = alternativesOf(keyType).every((one) => typeOf(one) === "number");
-      keys = {
-        type: "string",
-        description: keys.description,
-        ...(isListed ? { enum: listed } : isNumeric && { pattern: source }),
-      };
+      keys = { type: "string", ...(isListed ? { enum: listed } : isNumeric && { pattern: source }), ...words };
     }
     if (!isLoose) return { ...common, propertyNames: keys, additionalProperties: value };
     if (isListed) return { ...common, properties: Object.fromEntries(listed.map((key) => [key, value])) };
-    const isExact =
-      keys.type === "string" && !isLoosely(keyType) && hasOnly(keys, "type", "pattern", "format", "description");
-    if (isExact && keys.pattern) return { ...common, patternProperties: { [`${keys.pattern}`]: value } };
-    return { ...common, additionalProperties: isExact ? value : { anyOf: [value, {}] } };
+    const rules = checksOf(keyType).length;
+    if (rules === 0 && typeOf(keyType) === "string") return { ...common, additionalProperties: value };
+    if (rules === 1 && keys.pattern) return { ...common, patternProperties: { [`${keys.pattern}`]: value } };
+    return { ...common, additionalProperties: { anyOf: [value, {}] } };
   }
 
   #union(node: Node, def: core.$ZodUnionDef, sharesKeys: boolean): JsonSchema {
@@ -322,8 +319,9 @@ export class Converter {
     };
     const isCodec = typeOf(node) === "codec" || (this.side === "output" && typesIn(node).has("codec"));
     const isSameValue = !isCodec && isLeaf(def.in) && !rewrites(def.in) && !changesType(node);
+    if (typeOf(def.in) === "transform") return half(def.out, def.in);
     if (!isCodec && !isOpaque(def.out)) {
-      if (typeOf(def.in) === "transform" || (isSameValue && isOpaque(def.in))) return half(def.out, def.in);
+      if (isSameValue && isOpaque(def.in)) return half(def.out, def.in);
       if (isSameValue && (this.side === "input" || !rewrites(def.out)))
         return allOf(this.#at(def.in), this.#at(def.out));
       if (this.side === "output") return half(def.out, def.in);

@@ -7,7 +7,7 @@ import express from "express";
 import { compile, DefinitionError, ok } from "routeform";
 import { openapi } from "routeform/openapi";
 import { z } from "zod";
-import { nodesOf } from "../../src/schema/nodes.js";
+import { childrenOf, nodesOf } from "../../src/schema/nodes.js";
 import { random } from "../differential/random.js";
 import { generate, valueFor } from "../differential/schemas.js";
 
@@ -54,12 +54,32 @@ function validators(document) {
 }
 const RESPELLED = { type: ["string", "number", "boolean"] };
 
+/** Gives some parts an id, and some a description and an example. Returns the words that the document has to hold. */
 function mark(schema, r) {
+  const written = new Map();
   for (const [at, node] of nodesOf(schema).entries()) {
-    const { coerce, type } = node._zod.def;
-    if (coerce || type === "date" || type === "bigint") z.globalRegistry.add(node, { "x-respelled": true });
-    else if (node._zod.def.type !== "string" && r.chance(15)) z.globalRegistry.add(node, { id: `Part${at}` });
+    const { coerce, type, innerType } = node._zod.def;
+    // A wrapper's description would replace that of what it wraps.
+    const isOwn = !innerType && !["lazy", "pipe", "never"].includes(type);
+    const words = { description: `Words ${at}.`, examples: [`Example ${at}.`] };
+    const meta = {
+      ...((coerce || type === "date" || type === "bigint") && { "x-respelled": true }),
+      ...(type !== "string" && r.chance(15) && { id: `Part${at}` }),
+      ...(isOwn && r.chance(15) && words),
+    };
+    z.globalRegistry.add(node, meta);
+    if (meta.examples) written.set(node, [words.description, ...words.examples]);
   }
+  // What a pipe makes of a value is not on the wire.
+  const shown = new Set([schema]);
+  for (const node of shown) {
+    const def = node._zod.def;
+    const parts = def.type === "pipe" ? [def.in._zod.def.type === "transform" ? def.out : def.in] : childrenOf(node);
+    // Users cannot reach the parts of `z.json()`, nor those that a refined `z.lazy` builds for itself.
+    const isBuilt = def.options?.length === 6 || (def.type === "lazy" && node._zod.parent);
+    for (const part of isBuilt ? [] : parts) shown.add(part);
+  }
+  return [...shown].flatMap((node) => (node._zod.def.type === "transform" ? [] : (written.get(node) ?? [])));
 }
 
 /** Blanks, `null` and empty containers have no spelling of their own in OpenAPI's styles, nor has a comma in a list. */
@@ -112,7 +132,7 @@ export async function consult(count: number, firstSeed: number) {
     .listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
-  const tally = { taken: 0, respelled: 0, refused: 0, beyond: 0, answers: 0, inText: 0, notStarted: 0 };
+  const tally = { taken: 0, respelled: 0, refused: 0, beyond: 0, answers: 0, inText: 0, words: 0, notStarted: 0 };
   const findings = [];
 
   async function trySeed(seed) {
@@ -121,7 +141,7 @@ export async function consult(count: number, firstSeed: number) {
     if (generated.has.has("unsendable") || generated.has.has("file")) return;
     const place = IN_TEXT[seed % IN_TEXT.length];
     let data: unknown;
-    mark(generated.real, r);
+    const words = mark(generated.real, r);
     const tree = { routes: routesFor(generated, place, () => data) };
     try {
       mounted = compile(tree, { logger: false });
@@ -161,6 +181,10 @@ export async function consult(count: number, firstSeed: number) {
     const at = (path) => path.reduce((part, key) => part[key], document);
     const fitsText = (check, v) =>
       parameter ? (v === undefined ? !parameter.required : check(...text)(v)) : check(...text)({ v });
+
+    const lost = words.filter((one) => !JSON.stringify(document).includes(one));
+    if (lost.length > 0) return found("lost", lost, at(json));
+    tally.words += words.length;
 
     for (let turn = 0; turn < VALUES; turn++) {
       const sample = turn === 0 ? undefined : valueFor(generated, r);
