@@ -42,7 +42,7 @@ function isConditional(method: string): boolean {
 const ETAG = { ETag: header("The version, for If-None-Match.") };
 const NOT_MODIFIED: Response = { description: titleOf(304), headers: ETAG };
 
-const HEARTBEAT = { "Heartbeat-Interval": header("How long the stream may stay silent.") };
+const HEARTBEAT = { "Heartbeat-Interval": header("The milliseconds between heartbeats.") };
 
 /** Headers or media types that several causes give. Where they share a name, a value may fit the schema of any. */
 function joined(causes: readonly Bag<Bag>[], finish = (one: Bag, _all: Bag[]): Bag => one): Bag<Bag> {
@@ -218,7 +218,7 @@ export class Responses {
       ...(mayBeEmpty && { 204: { description: titleOf(204) } }),
       ...((content || !mayBeEmpty) && { [status]: { description, headers, content } }),
       ...(versioned && isConditional(method) && { 304: NOT_MODIFIED }),
-      ...(versioned && ranges && method === "GET" && { 206: partial }),
+      ...(versioned && ranges && (method === "GET" || method === "QUERY") && { 206: partial }),
     };
   }
 

@@ -34,16 +34,30 @@ export function checksOf(node: Node): Bag[] {
 const FORMATS: Bag<string> = { guid: "uuid", url: "uri", datetime: "date-time", json_string: "json-string" };
 const RANGES: Bag<readonly unknown[]> = { ...core.util.NUMBER_FORMAT_RANGES, ...core.util.BIGINT_FORMAT_RANGES };
 
-function formatRules({ format, pattern, local, precision }: Bag): Rule[] {
+/** zod parses these by a function, and its own pattern for them takes too much or too little. */
+const PATTERNS: Bag<RegExp | null> = {
+  base64: core.regexes.base64,
+  base64url: core.regexes.base64url,
+  ipv6: null,
+  cidrv6: null,
+};
+
+function formatRules({ format: name, pattern: own, local, precision, protocol, hostname }: Bag): Rule[] {
+  const format = String(name);
+  const pattern = (Object.hasOwn(PATTERNS, format) ? PATTERNS[format] : own) as RegExp | undefined;
   // These take texts that the format of their name forbids.
-  const isNamed = format !== "regex" && format !== "time" && !local && precision !== -1;
-  // zod parses these two by a looser pattern and a function, and `includes` looks past line breaks.
-  const exact = format === "base64" || format === "base64url" ? core.regexes[format] : (pattern as RegExp | undefined);
+  const isLax = format === "time" || local || precision === -1 || (format === "email" && pattern?.unicode);
   return [
-    ["format", isNamed ? (FORMATS[String(format)] ?? format) : undefined],
+    [
+      "format",
+      isLax || /^(regex|includes|starts_with|ends_with)$/.test(format) ? undefined : (FORMATS[format] ?? format),
+    ],
     // Swagger UI cannot draw `base64url`.
     ["contentEncoding", format === "base64" ? format : undefined],
-    ["pattern", format === "includes" && exact ? new RegExp(exact, "s") : exact],
+    // `includes` looks past line breaks.
+    ["pattern", format === "includes" && pattern ? new RegExp(pattern, "s") : (pattern ?? undefined)],
+    ["protocol", protocol],
+    ["hostname", hostname],
   ];
 }
 
@@ -66,29 +80,26 @@ function rulesOf(check: Bag, unit: string): Rule[] {
 }
 
 /** Whether a rule that holds on one side of an overwrite, such as `.trim()`, holds on the wire's side too. */
-function outlasts({ tx }: Bag, [keyword, value]: Rule, side: Side, { format }: Bag): boolean {
+function outlasts({ tx }: Bag, keyword: string, side: Side, { format }: Bag): boolean {
   const method = /^\(?(\w+)\)? ?=> ?\1\.(trim|toLowerCase|toUpperCase)\(\)$/.exec(String(tx))?.[2];
   if (method === undefined) return false;
   if (keyword.endsWith("Length")) return method !== "trim" || keyword.startsWith(side === "input" ? "min" : "max");
-  return (
-    side === "output" && method !== "toUpperCase" && /^(email|[gu]uid|url|hostname|hex)$/.test(`${value && format}`)
-  );
+  return side === "output" && method !== "toUpperCase" && /^(email|[gu]uid|url|hostname|hex)$/.test(String(format));
 }
 
 // biome-ignore format: a table
 const WORDS: Bag<string> = {
   minimum: "at least", exclusiveMinimum: "above", maximum: "at most", exclusiveMaximum: "below", multipleOf: "a multiple of",
   minLength: "of length at least", maxLength: "of length at most", minItems: "of length at least", maxItems: "of length at most",
-  format: "in the format",
+  format: "in the format", pattern: "matched by", protocol: "of a protocol matched by", hostname: "on a host matched by",
 };
 
 function inWords(start: string, rules: readonly Rule[], isDate: boolean): string {
-  const shown = (value: unknown): unknown => (isDate ? new Date(value as number).toISOString() : value);
-  const isSaid = (at: number): boolean =>
-    rules[at - 1]?.[0] === "format" && !/_with$|includes/.test(`${rules[at - 1]}`);
   const parts = rules.flatMap(([keyword, value], at) => {
-    if (keyword === "pattern") return isSaid(at) ? [] : `matched by \`${value}\``;
-    return keyword in WORDS ? `${WORDS[keyword]} ${shown(value)}` : [];
+    // A format's name says more than its pattern.
+    if (!(keyword in WORDS) || (keyword === "pattern" && rules[at - 1]?.[0] === "format")) return [];
+    const shown = isDate ? new Date(value as number).toISOString() : value instanceof RegExp ? `\`${value}\`` : value;
+    return `${WORDS[keyword]} ${shown}`;
   });
   return parts.length > 0 ? `${start} ${parts.join(", ")}.` : "";
 }
@@ -105,8 +116,9 @@ export function withChecks(json: JsonSchema, node: Node, side: Side, isConverted
     for (const rule of rulesOf(check, type === "array" || type === "tuple" ? "Items" : "Length")) {
       if (rule[1] === undefined || Math.abs(Number(rule[1])) === Number.POSITIVE_INFINITY) continue;
       const [keyword, value] = rule[0] === "pattern" ? [rule[0], patternOf(rule[1] as RegExp)] : rule;
-      if (isConverted || !overwrites.every((one) => outlasts(one, rule, side, check))) converted.push(rule);
-      else if (value === undefined || type === "bigint" || type === "date") worded.push(rule);
+      if (isConverted || !overwrites.every((one) => outlasts(one, keyword, side, check))) converted.push(rule);
+      else if (value === undefined || value instanceof RegExp || type === "bigint" || type === "date")
+        worded.push(rule);
       else state(stated, keyword, value);
       if (!converted.includes(rule) && type === "number" && /int/.test(`${check.format}`)) stated.type = "integer";
     }
@@ -117,7 +129,8 @@ export function withChecks(json: JsonSchema, node: Node, side: Side, isConverted
     if (Number(lowest) < -(2 ** 31) || Number(highest) >= 2 ** 31) stated.format = "int64";
     else if (checks.some(({ format }) => format === "int32")) stated.format = "int32";
   }
-  const when = side === "input" || isConverted ? "Once trimmed or converted, it has to be" : "It was";
+  const when =
+    side === "input" || isConverted ? "Once trimmed or converted, it has to be" : "Before it was converted, it was";
   const notes = [inWords("It has to be", worded, type === "date"), inWords(when, converted, type === "date")];
   return annotated(stated, {}, notes.filter(Boolean).join(" "));
 }

@@ -97,11 +97,33 @@ test.each([
   [z.uint64(), "It has to be at least 0, at most 18446744073709551615."],
   [z.date().min(new Date(0)).optional().describe("When"), "When\n\nIt has to be at least 1970-01-01T00:00:00.000Z."],
   [z.string().regex(/^é+$/i), "It has to be matched by `/^é+$/i`."],
+  [z.httpUrl(), expect.stringMatching(/^It has to be of a protocol matched by `\/\^https\?\$\/`/)],
   [z.string().trim().max(3), "Once trimmed or converted, it has to be of length at most 3."],
   [z.string().trim().pipe(z.email()), "Once trimmed or converted, it has to be in the format email."],
   [z.string().pipe(z.coerce.number().min(1)), "Once trimmed or converted, it has to be at least 1."],
 ])("what no keyword can say is said in words (%#)", (schema, description) => {
-  expect(inputOf(schema).description).toBe(description);
+  expect(inputOf(schema).description).toEqual(description);
+});
+
+test.each([
+  [z.ipv6(), "::ffff:1.2.3.4"],
+  [z.cidrv6(), "::ffff:1.2.3.4/96"],
+  [z.email({ pattern: z.regexes.unicodeEmail }), "é@example.com"],
+  [z.iso.datetime({ local: true }), "2024-01-31T09:30"],
+  [z.emoji(), "👍🏽"],
+  [z.base64(), ""],
+  [z.string().includes("b", { position: 1 }), "\nb"],
+  [
+    z
+      .string()
+      .toLowerCase()
+      .regex(/^[a-z]+$/),
+    "ABC",
+  ],
+  [z.number().overwrite(Math.round).int(), 1.5],
+])("a rare value that a route takes is allowed (%#)", async (v, value) => {
+  expect((await call(echo(z.object({ v })), { body: { v: value } })).success).toBe(true);
+  expect(allows(inputOf(v), value)).toBe(true);
 });
 
 test("a pattern means what its expression does, whatever the flags", () => {
