@@ -2,6 +2,7 @@
 import * as core from "zod/v4/core";
 import type { Bag } from "../util/values.js";
 import type { Node } from "./internals.js";
+import { RANGES } from "./json-internals.js";
 import { patternOf } from "./json-pattern.js";
 import { defOf } from "./nodes.js";
 
@@ -32,7 +33,6 @@ export function checksOf(node: Node): Bag[] {
 }
 
 const FORMATS: Bag<string> = { guid: "uuid", url: "uri", datetime: "date-time", json_string: "json-string" };
-const RANGES: Bag<readonly unknown[]> = { ...core.util.NUMBER_FORMAT_RANGES, ...core.util.BIGINT_FORMAT_RANGES };
 
 /** zod parses these by a function, and its own pattern for them takes too much or too little. */
 const PATTERNS: Bag<RegExp | null> = {

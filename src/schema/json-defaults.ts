@@ -1,9 +1,8 @@
 // What a schema does about a missing value, as far as a document can tell of it.
-import { isDeepStrictEqual } from "node:util";
-import * as core from "zod/v4/core";
 import { isOpaque, isOptional, literalsOf, takes, typeOf, typesIn } from "./inspect.js";
 import { mayBeLeftOut, type Node, whenMissing } from "./internals.js";
 import type { Side } from "./json-checks.js";
+import { fixedValueOf } from "./json-internals.js";
 import { childrenOf, defOf, isContainer, isLeaf } from "./nodes.js";
 import { jsonParser, outputParser, type Parsed, type Parser } from "./parser.js";
 import type { Schema } from "./types.js";
@@ -50,32 +49,10 @@ export function needsKey(schema: Schema, key: string): boolean {
   return def.type !== "catch" && !isContainer(schema) && childrenOf(schema).some((child) => needsKey(child, key));
 }
 
-/**
- * A default that is not computed. zod hides a function behind the same getter as a value, but asks only of a value
- * whether it is an array, in order to copy it. So that question is overheard. Older copies of zod do not ask it.
- */
-function fixedDefault(node: Node): unknown {
-  const def = defOf(node) as core.$ZodDefaultDef;
-  const { isArray } = Array;
-  const asked: unknown[] = [];
-  Reflect.set(Array, "isArray", (value: unknown) => asked.push(value) && isArray(value));
-  try {
-    const value = def.defaultValue;
-    const isPlain =
-      node._zod.version.minor < 6 || "value" in (Object.getOwnPropertyDescriptor(def, "defaultValue") ?? {});
-    return isDeepStrictEqual(isPlain ? def.defaultValue : asked[0], value) ? value : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    Reflect.set(Array, "isArray", isArray);
-  }
-}
-
 /** The fixed value of a default, a prefault or a catch, as it is on the wire. zod does not check that it `fits`. */
 export function substituteOf(node: Node, inner: Node, side: Side): { value?: unknown; fits: boolean } {
   const def = defOf(node);
-  const constant = def.type === "catch" && core.util.CONSTANT_CATCH in def.catchValue;
-  const value = def.type !== "catch" ? fixedDefault(node) : constant ? def.catchValue(undefined as never) : undefined;
+  const value = fixedValueOf(node);
   if (value === undefined || value === null || def.type === "prefault") return { value, fits: true };
   const types = typesIn(inner);
   if (types.has("transform")) return { fits: true };

@@ -19,6 +19,7 @@ import {
 import { mayBeLeftOut, type Node } from "./internals.js";
 import { annotated, checksOf, type JsonSchema, type Side, withChecks } from "./json-checks.js";
 import { givesNothing, mayBeMissing, substituteOf, takesNothing } from "./json-defaults.js";
+import { extrasOf, hidesMeta, metaOf } from "./json-internals.js";
 import { patternOf } from "./json-pattern.js";
 import { childrenOf, defOf, isLeaf, nodeOf } from "./nodes.js";
 import type { Schema } from "./types.js";
@@ -40,24 +41,14 @@ export class Definition {
 /** A schema without an id is written in place, unless it lies deeper than this, or is used again and has more parts. */
 const [DEEPEST, LARGEST] = [100, 300];
 
-/** Before 4.1.13, each copy of zod had a registry of its own, which only a schema's method reaches. */
-function metaOf(node: Node): core.GlobalMeta {
-  return core.globalRegistry.get(node) ?? (node as { meta?: () => core.GlobalMeta }).meta?.() ?? {};
-}
-
-function hidesMeta(node: Node): boolean {
-  const { minor, patch } = node._zod.version;
-  return minor * 100 + patch < 113 && !("meta" in node);
-}
-
 function rewrites(node: Node): boolean {
   return coerces(node) || checksOf(node).some(({ check }) => check === "overwrite");
 }
 
 /** The schema with an id that this one was made from, by `.describe()` or by a check. */
 function namedOrigin(node: Node): Node | undefined {
-  let origin = node._zod.parent;
-  while (origin && metaOf(origin).id === undefined) origin = origin._zod.parent;
+  let origin = extrasOf(node).parent;
+  while (origin && metaOf(origin).id === undefined) origin = extrasOf(origin).parent;
   return origin && rewrites(origin) === rewrites(node) ? origin : undefined;
 }
 
@@ -198,7 +189,7 @@ export class Converter {
     // The route reads each field of a request and sends each field of a response, whatever it is marked as.
     const { id: _, [this.side === "input" ? "readOnly" : "writeOnly"]: _untrue, ...meta } = metaOf(node);
     this.hasUnread ||= hidesMeta(node);
-    const own = node._zod.toJSONSchema?.() as JsonSchema | undefined;
+    const own = extrasOf(node).toJSONSchema?.() as JsonSchema | undefined;
     const origin = own || sharesKeys ? undefined : namedOrigin(node);
     if (!origin) return annotated(own ?? withChecks(this.#bare(node, sharesKeys), node, this.side), meta);
     const keywords = (one: Node, fields: Bag): JsonSchema => annotated(withChecks({}, one, this.side), fields);
@@ -214,7 +205,7 @@ export class Converter {
       case "string": case "number": case "boolean": case "null": return { type: def.type };
       case "date": return { type: "string", format: "date-time" };
       case "bigint": return { type: "string", pattern: "^-?[0-9]+$" };
-      case "template_literal": return { type: "string", pattern: node._zod.pattern && patternOf(node._zod.pattern) };
+      case "template_literal": return { type: "string", pattern: patternOf(extrasOf(node).pattern as RegExp) };
       case "enum": case "literal": return fixedValues(literalsOf(node), def.type === "literal");
       case "never": case "undefined": case "void": return { not: {} };
       case "any": case "unknown": case "custom": case "transform": return {};
