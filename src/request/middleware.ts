@@ -1,6 +1,5 @@
 // Runs Express middleware as a step.
 import type { RequestHandler } from "express";
-import { isAnswered } from "../output/send.js";
 import { fireAndForget, ignore } from "../util/awaitable.js";
 import { ANSWERED_ELSEWHERE, type Exchange, failure, PASS_ON, type Step } from "./exchange.js";
 import { failLate, runSteps } from "./run.js";
@@ -42,7 +41,7 @@ export function middlewareStep(middleware: RequestHandler, rest: readonly Step[]
       if (!signal) return proceed(goOn);
       if (signal === "route" || signal === "router") return proceed(() => PASS_ON);
       exchange.middlewareError = signal;
-      if (!called && !isAnswered(res)) return proceed(() => failure(signal));
+      if (!called) return proceed(() => failure(signal));
       if (exchange.phase === "routing") return exchange.leave(signal);
       // Where the outcome is there and only waits for this call to return, a plain route would have sent it by now.
       const isDecided = exchange.stage === "working" && outcome !== undefined && !(outcome instanceof Promise);

@@ -179,3 +179,13 @@ test("a router in a route's middleware leaves that route's state alone when it p
   ]);
   expect((await http.get("/7")).body).toEqual([{ id: "7" }, 1]);
 });
+
+test.each([[[]], [[compression({ threshold: 0 })]]])(
+  "middleware that fails midway through its own answer is cut (%#)",
+  async (before) => {
+    const halfway = (_req, res, next) => [res.type("txt").write("a"), setTimeout(next, 5, new Error("x"))];
+    const app = await start([get("/", { before, middleware: [halfway] })]);
+    await expect(app.fetch("/").then((response) => response.text())).rejects.toThrow();
+    expect(app.faults()).toHaveLength(1);
+  },
+);
