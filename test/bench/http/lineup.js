@@ -20,6 +20,7 @@ export const LINEUP = {
   "ts-rest": { title: "ts-rest", file: "ts-rest", packages: ["@ts-rest/express"] },
   orpc: { title: "oRPC", file: "orpc", packages: ["@orpc/server", "@orpc/openapi"] },
   deployed: { title: "routeform, as deployed", file: "routeform", options: { deployed: true }, sends: DEPLOYED },
+  baseline: { title: "The baseline, as deployed", file: "routeform", options: { deployed: true }, sends: DEPLOYED },
   "fastify-deployed": {
     title: "Fastify, as deployed",
     file: "fastify",

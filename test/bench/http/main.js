@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { checkAnswer } from "../support/check.js";
 import { startChild } from "../support/child.js";
 import { progress, startCommand } from "../support/command.js";
@@ -21,11 +22,14 @@ const flags = startCommand({
   slice: { help: "Milliseconds in a slice", value: 250 },
   warmup: { help: "Seconds of warm-up for each server", value: 6 },
   connections: { help: "Keep-alive connections", value: 32 },
+  baseline: { help: "Another build's dist/index.js, within this folder tree, to run beside this one" },
   svg: { help: "Write a chart to this file" },
   "cpu-prof": { help: "Run the servers under --cpu-prof, and write SERVER.cpuprofile to this folder" },
   "compile-zod": { help: "Give the peers schemas that have been through z.compile", value: false },
 });
 const { connections, "cpu-prof": profiles } = flags;
+
+if (!flags.baseline) flags.servers = flags.servers.filter((id) => id !== "baseline");
 
 const sentTo = (id, request) => (isDeployed(id) ? fromBrowser(request) : request);
 
@@ -34,7 +38,8 @@ async function startChecked(id) {
   const profiling = profiles
     ? ["--cpu-prof", `--cpu-prof-dir=${resolve(profiles)}`, `--cpu-prof-name=${id}.cpuprofile`]
     : [];
-  const settings = { file, options, host: HOST, compilePeers: flags["compile-zod"] };
+  const library = id === "baseline" ? pathToFileURL(resolve(flags.baseline)).href : undefined;
+  const settings = { file, options, library, host: HOST, compilePeers: flags["compile-zod"] };
   const server = await startChild(new URL("host.js", import.meta.url), settings, {
     execArgv: [...STAY_WARM, ...profiling],
   });

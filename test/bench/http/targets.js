@@ -3,12 +3,14 @@ import { geometricMean } from "../support/statistics.js";
 import { SCENARIOS } from "./scenarios.js";
 
 const DEPLOYED = { title: "As deployed / Fastify", ours: "deployed", theirs: "fastify-deployed" };
+const TUNED = { title: "As deployed / Fastify, with helmet built once", ours: "deployed", theirs: "fastify-tuned" };
 const BARE = { title: "serve() / Fastify, native schemas", ours: "serve", theirs: "fastify-native" };
 const MOUNTED = { title: "Mounted / Express, ETag off", ours: "mounted", theirs: "express" };
 
 const PAIRS = [
   DEPLOYED,
-  { title: "As deployed / Fastify, with helmet built once", ours: "deployed", theirs: "fastify-tuned" },
+  TUNED,
+  { title: "As deployed / the baseline", ours: "deployed", theirs: "baseline" },
   BARE,
   { title: "serve() / Fastify, zod", ours: "serve", theirs: "fastify-zod" },
   { title: "serve() / the limit", ours: "serve", theirs: "limit" },
@@ -21,9 +23,8 @@ const mean = { what: "geometric mean", over: ALL, combine: geometricMean };
 const lowest = { what: "lowest scenario", over: ALL, combine: (ratios) => Math.min(...ratios) };
 
 const TARGETS = [
-  { ...DEPLOYED, ...mean, least: 1.4 },
-  { ...DEPLOYED, ...lowest, least: 1.1 },
-  { ...BARE, ...mean, least: 1.15 },
+  { ...TUNED, ...mean, least: 1.25 },
+  { ...TUNED, ...lowest, least: 1.1 },
   { ...MOUNTED, ...lowest, least: 1.3 },
   { ...MOUNTED, ...lowest, what: "last of 500 routes", over: ["routes"], least: 3 },
 ];

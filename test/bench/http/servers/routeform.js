@@ -1,6 +1,6 @@
 import express from "express";
 import helmet from "helmet";
-import { bearer, compile, fallback, ok, route, router, scope, serve } from "../../support/routeform.js";
+import { settings } from "../../support/probe.js";
 import {
   greet,
   hasDistinctItems,
@@ -14,6 +14,9 @@ import {
 } from "../app.js";
 import { plain } from "../schemas.js";
 
+const { bearer, compile, fallback, ok, route, router, scope, serve } = await import(
+  settings.library ?? "../../support/routeform.js"
+);
 const { Greeting, Params, Query, Profile, Users, Order, Receipt, Thing } = plain;
 
 const authed = scope().use(
