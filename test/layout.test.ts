@@ -26,3 +26,43 @@ test("imports, of types too, point up that list", () => {
   expect(imports.length).toBeGreaterThan(files.length);
   expect(imports.filter(([from, to]) => rank(to) > rank(from))).toEqual([]);
 });
+
+const textOf = (file) => readFileSync(join(root, "src", file), "utf8");
+
+/** The files that a file imports. Types count too, unless `runTimeOnly`. */
+function importsOf(file, runTimeOnly) {
+  const imports = [...textOf(file).matchAll(/^(?:import|export) (type )?[^;]*?from "(\.[^"]+)\.js"/gm)];
+  return imports.flatMap(([, isType, path]) => (isType && runTimeOnly ? [] : `${join(dirname(file), path)}.ts`));
+}
+
+test.each([
+  ["at run time", files, true],
+  ["of a request's way, even by types", files.filter((file) => /^(request|output|compile)/.test(file)), false],
+])("no import goes in a circle %s", (_, among, runTimeOnly) => {
+  // What imports nothing that is left cannot be in a circle.
+  let left = among;
+  for (let before = 0; before !== left.length; ) {
+    before = left.length;
+    const remaining = new Set(left);
+    left = left.filter((file) => importsOf(file, runTimeOnly).some((other) => remaining.has(other)));
+  }
+  expect([among.length > 20, left]).toEqual([true, []]);
+});
+
+test("only send writes to the response, and only run calls it", () => {
+  const usersOf = (pattern) =>
+    files.filter((file) =>
+      pattern.test(
+        textOf(file)
+          .replace(/\/\*.*?\*\/|\/\/.*/g, "")
+          .replace(/^ *\/?\*.*/gm, ""),
+      ),
+    );
+  const [send, run] = [join("output", "send.ts"), join("request", "run.ts")];
+  const writing = "write|end|writeHead|flushHeaders|json|send|sendFile|sendStatus|redirect|status";
+  expect(usersOf(new RegExp(`\\bres\\??\\.(?:(?:${writing})\\(|statusCode =[^=])|\\.pipe\\(res\\b`))).toEqual([send]);
+  // The request's id and CORS are for every answer, those of plain Express routes too, so they are set beforehand.
+  const heading = /\bres\??\.(?:setHeader|removeHeader|set|header|append|type|vary|location|cookie|clearCookie)\(/;
+  expect(usersOf(heading).sort()).toEqual([send, join("request", "exchange.ts"), join("server", "cors.ts")]);
+  expect(usersOf(/import {[^}]*\b(?:send|cutShort)\b[^}]*} from "[./]*(?:output\/)?send\.js"/)).toEqual([run]);
+});
