@@ -90,9 +90,13 @@ export type Before<G, Needs> = G extends readonly [infer First, ...infer Rest]
       : Needs;
 
 /** Checks a router's guards against each other. What none of them adds is left for `compile` to demand. */
-export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, Introduced<G>>, G>;
+export type InOrderAmongThemselves<G> = InOrder<Omit<Before<G, unknown>, Introduced<G, Before<G, unknown>>>, G>;
 
-/** The keys that a guard adds without needing them. One that it also needs, it only replaces. */
-type Introduced<G> = G extends readonly [infer First, ...infer Rest]
-  ? Exclude<keyof AddsOf<First> | Introduced<Rest>, Extract<keyof AddsOf<First>, keyof NeedsOf<First>>>
+/** The keys that the guards add. One that a guard needs itself, or narrows from what is `Needed`, it only replaces. */
+type Introduced<G, Needed> = G extends readonly [infer First, ...infer Rest]
+  ? Exclude<
+      keyof AddsOf<First> | Introduced<Rest, Needed>,
+      keyof AddsOf<First> &
+        (keyof NeedsOf<First> | Exclude<Misfit<AddsOf<First>, Needed>, Misfit<Needed, AddsOf<First>>>)
+    >
   : never;

@@ -50,6 +50,7 @@ compile(router({ guards: [audit, transaction, audit], routes: [inTransaction, re
 compile(router({ guards: [transaction], routes: [router({ guards: [transaction], routes: [inTransaction] })] }), {
   context,
 });
+compile(inTransaction, { context, guards: [audit, provider({ run: (_, next) => next({ db: tx }) })] });
 compile(stored.router({ guards: [transaction], routes: [inTransaction] }), { context });
 compile(stored.use(transaction).router({ routes: [inTransaction, reads] }), { context });
 compile(router({ routes: [inTransaction, reads] }), { context, guards: [transaction] });
