@@ -1,5 +1,4 @@
 // Finds the routes that are open by accident, and the spreads whose types have become false.
-import { isContract } from "../define/contract.js";
 import type { AnyGuard } from "../define/guard.js";
 import { definitionOf, type Guarded, originOf } from "../define/origin.js";
 import type { AnyRoute } from "../define/route.js";
@@ -22,7 +21,7 @@ const namesOf = (guards: readonly AnyGuard[]): string => guards.map((guard) => `
 
 /** The check of `requireAuth`. A contract has no guards yet, and nobody can reach it. */
 export function checkOpenRoutes(rows: readonly ResolvedRoute[], problems: DefinitionProblem[]): void {
-  for (const row of rows.filter((one) => isOpen(one) && !isContract(one.route))) {
+  for (const row of rows.filter((one) => isOpen(one) && one.route.handler !== undefined)) {
     const why =
       row.guards.length === 0
         ? "no guard runs before it"

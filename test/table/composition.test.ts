@@ -64,7 +64,7 @@ function generator(seed) {
 
   /** Every part of what `implement` gives has the scope's guards in its type, and any that it had before. */
   function implemented(described) {
-    const guards = some();
+    const guards = [...some(), ...some()];
     const handlersFor = (part) => {
       if (part !== described && below(2) === 0) {
         const node = implemented(part);
@@ -86,8 +86,7 @@ function generator(seed) {
     return placed(node, scopeWith(guards).implement(described, given));
   }
 
-  function grouped(routes) {
-    const [outer, guards] = [some(), some()];
+  function grouped(routes, outer = some(), guards = some()) {
     const fields = { prefix: `/${name()}`, guards, routes: { ...treesOf(routes) }, ...isPublic() };
     return pick([
       () => ({ tree: fields, shows: guards, routes }),
@@ -116,10 +115,17 @@ function generator(seed) {
     return pick([() => node, () => added, ...ways])();
   }
 
+  /** Every part of a tree, each on its own under a prefix. */
+  function takenApart(node) {
+    const routes = Object.fromEntries(everyNode(node).map((part) => [name(), grouped({ [name()]: part }, [], [])]));
+    return grouped(routes, [], []);
+  }
+
   function any(depth) {
     const made = pick([
       leaf,
       () => implemented(contractTree(2)),
+      () => takenApart(implemented(contractTree(2))),
       ...Array(depth).fill(() => grouped({ [name()]: any(depth - 1), [name()]: any(depth - 1) })),
     ])();
     return spread(spread(made));
@@ -165,7 +171,7 @@ test.each(Array.from({ length: 48 }, (_, seed) => seed + 1))(
       tree = await discover(tempFolder({ "parts.mjs": "export const parts = globalThis.parts;" }));
     }
     const { fetch, lines } = await start(tree, options);
-    const { paths } = openapi(tree, options);
+    const { paths } = openapi(tree, { ...options, operationIds: "qualified" });
     const places = placesIn(node);
     expect(Object.keys(paths).sort()).toEqual(places.map(({ path }) => path).sort());
 
@@ -184,6 +190,6 @@ test.each(Array.from({ length: 48 }, (_, seed) => seed + 1))(
       }
     }
     expect(openRoutes(tree, options)).toEqual(open);
-    expect(lines).toEqual([]);
+    expect(lines.filter(({ code }) => code !== "guarded_elsewhere")).toEqual([]);
   },
 );

@@ -110,6 +110,7 @@ describe("requireAuth", () => {
       routes: [at("/a"), at("/b", { public: true }), contracts({ public: true, routes: [at("/c")] })],
     });
     expect(openIn([scope().implement(api, [ok, ok, [ok]])])).toEqual(["open_route GET /a"]);
+    expect(openIn([{ ...at("/a"), handler: ok }])).toEqual(["open_route GET /a"]);
   });
 
   test("public is true or false, is no option, and switches no guard off", async () => {
