@@ -1,6 +1,6 @@
 import express, { type Router } from "express";
 import type { Guards } from "../define/guard-order.js";
-import type { CompileOptions, OptionsFor } from "../define/options.js";
+import type { CompileOptions, OptionsFor, Standalone } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { resolveReporting } from "../request/reporting.js";
 import { buildTable } from "../table/table.js";
@@ -12,9 +12,10 @@ import { dispatcher } from "./dispatch.js";
  * `context` is required if any route's scope names one.
  * @example express().use(compile(api, { context: { users } })).use(fallback());
  */
+export function compile<T extends Tree>(tree: Standalone<T>): Router;
 export function compile<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...optionsWithContext: OptionsFor<T, G>
+  options: OptionsFor<T, G>,
 ): Router;
 export function compile(tree: Tree, ...given: unknown[]): Router {
   const [options = {}] = given as [CompileOptions?];

@@ -68,13 +68,10 @@ export type Context<_Advice, Needs> = { [K in keyof Needs]: Needs[K] };
 type Advice = "Put the guard that adds it in front of the routes that need it, or give it in 'context'";
 
 type Demanding<Needs, Options> = object extends Needs
-  ? [options?: Options & { readonly context?: Needs }]
-  : [options: Options & { readonly context: Context<Advice, Needs> }];
+  ? (Options & { readonly context?: Needs }) | undefined
+  : Options & { readonly context: Context<Advice, Needs> };
 
-/**
- * The arguments after the tree. `context` is required when the tree, behind the guards `G`, needs anything.
- * Name the parameter `optionsWithContext`: if it is left out, its name is all that the compiler shows of it.
- */
+/** The options for a tree. `context` is required when the tree, behind the guards `G`, needs anything. */
 export type OptionsFor<T, G, More = unknown> = Demanding<
   Before<G, TreeNeeds<T>>,
   Omit<CompileOptions<InOrderAmongThemselves<G>>, "context"> & More

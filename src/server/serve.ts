@@ -5,7 +5,7 @@ import express from "express";
 import { dispatcher } from "../compile/dispatch.js";
 import { fallbackFor } from "../compile/fallback.js";
 import type { Guards } from "../define/guard-order.js";
-import type { CompileOptions, OptionsFor } from "../define/options.js";
+import type { CompileOptions, OptionsFor, Standalone } from "../define/options.js";
 import type { Tree } from "../define/router.js";
 import { type Logger, write } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
@@ -117,9 +117,10 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
  * `compile` too. Here `before` is mounted on the app, so it runs whether or not a route matches.
  * @example const { url, close } = await serve(api, { context: { users }, port: 3000 });
  */
+export function serve<T extends Tree>(tree: Standalone<T>): Promise<RunningServer>;
 export function serve<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...optionsWithContext: OptionsFor<T, G, ServerOptions>
+  options: OptionsFor<T, G, ServerOptions>,
 ): Promise<RunningServer>;
 export function serve(tree: Tree, ...[options = {}]: unknown[]): Promise<RunningServer> {
   return startServer(tree, options as ServeOptions);

@@ -30,7 +30,7 @@ export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" |
 export function testClient<T extends Tree>(tree: Standalone<T>): Promise<TestClient<T, { guards: readonly [] }>>;
 export function testClient<T extends Tree, const G extends Guards = readonly []>(
   tree: T,
-  ...optionsWithContext: OptionsFor<T, G, TestClientOptions>
+  options: OptionsFor<T, G, TestClientOptions>,
 ): Promise<TestClient<T, { guards: G }>>;
 export async function testClient(tree: Tree, ...[given = {}]: unknown[]): Promise<unknown> {
   const { client, keepCookies, ...options } = given as ServeOptions & TestClientOptions;

@@ -1,6 +1,6 @@
 // Each `error:` comment gives words from the message that the compiler has to print for the next line.
 import type { ApiError, Result } from "routeform";
-import { Conflict, compile, content, fail, guard, mapError, NotFound, ok, provider, reply, route, router } from "routeform";
+import { Conflict, compile, content, fail, guard, mapError, NotFound, ok, provider, reply, route, router, serve } from "routeform";
 import { call } from "routeform/testing";
 import { z } from "zod";
 import { admin, authed, base, login, someone, User, UserNotFound, users } from "./fixtures.js";
@@ -155,8 +155,11 @@ mapError(RangeError, UserNotFound);
 const needy = authed.route({ method: "GET", path: "/:id", params: z.object({ id: z.int() }), handler: () => ok() });
 const api = router({ routes: { inner: router({ routes: [needy] }) } });
 
-// error: Expected 2 arguments
+// error: These routes need 'users' in ctx
 compile(api);
+
+// error: These routes need 'users' in ctx
+serve(api);
 
 // error: Property 'users' is missing
 compile(api, { context: {} });
