@@ -5,13 +5,14 @@ import { childrenOf, defOf, isSchema, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** Several times what the largest published APIs have. Only a schema that builds parts without end gets here. */
-const MOST_PARTS = 250_000;
+const [MOST_PARTS, MOST_LEVELS] = [250_000, 25_000];
 
 /** A part has an answer once `needs` of these parts have one. */
 type Rule = (node: Node) => { readonly parts: readonly Node[]; readonly needs: number };
 
 interface Open {
   needs: number;
+  readonly level: number;
   readonly askers: Node[];
 }
 
@@ -22,17 +23,19 @@ interface Open {
 export function inferring<T>(rule: Rule, answer: (node: Node, last?: Node) => T): (schema: Schema) => T | undefined {
   const answers = new WeakMap<Schema, T | undefined>();
   const infer = (root: Node): void => {
-    const open = new Map<Node, Open>([[root, { needs: 0, askers: [] }]]);
+    const open = new Map<Node, Open>([[root, { needs: 0, level: 0, askers: [] }]]);
     const ready: [Node, Node | undefined][] = [];
     for (const [node, state] of open) {
-      if (open.size > MOST_PARTS) throw new RangeError("it builds a new copy of itself at every level");
+      if (open.size > MOST_PARTS || state.level > MOST_LEVELS)
+        throw new RangeError("it builds a new copy of itself at every level");
       const { parts, needs } = rule(node);
       const known = parts.filter((part) => answers.get(part) !== undefined);
       state.needs = needs - known.length;
       if (state.needs <= 0) ready.push([node, known[0]]);
       for (const part of state.needs > 0 ? parts : []) {
         if (!isSchema(part)) throw new TypeError("a part of it is undefined, or is not a schema of zod 4");
-        if (!answers.has(part)) open.get(part)?.askers.push(node) ?? open.set(part, { needs: 0, askers: [node] });
+        if (!answers.has(part))
+          open.get(part)?.askers.push(node) ?? open.set(part, { needs: 0, level: state.level + 1, askers: [node] });
       }
     }
     for (const node of open.keys()) answers.set(node, undefined);

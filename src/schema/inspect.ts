@@ -5,16 +5,19 @@ import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.j
 import { childrenOf, defOf, isContainer, isLeaf, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
-/** The schemas that a value meets before any container takes it apart. With `decoded`, a codec is what it decodes to. */
+/** The children that get a part's own value. With `decoded`, a codec is what it decodes to. */
+function layersUnder(node: Node, decoded = false): Node[] {
+  const def = defOf(node);
+  if (def.type !== "pipe") return isContainer(node) ? [] : childrenOf(node);
+  return decoded && isCodec(node) ? [def.out] : isOpaque(def.in) ? [def.in, def.out] : [def.in];
+}
+
+/** The schemas that a value meets before any container takes it apart. */
 function layersOf(schema: Schema, decoded: boolean, seen: Set<Node> = new Set()): Set<Node> {
   const node = nodeOf(schema);
   if (seen.has(node)) return seen;
   seen.add(node);
-  const def = defOf(node);
-  if (def.type !== "pipe")
-    for (const child of isContainer(node) ? [] : childrenOf(node)) layersOf(child, decoded, seen);
-  else if (decoded && isCodec(node)) layersOf(def.out, decoded, seen);
-  else for (const half of isOpaque(def.in) ? [def.in, def.out] : [def.in]) layersOf(half, decoded, seen);
+  for (const layer of layersUnder(node, decoded)) layersOf(layer, decoded, seen);
   return seen;
 }
 
@@ -226,9 +229,9 @@ export function oneWayOf(schema: Schema): OneWay | undefined {
 }
 
 function fieldsMarked(mark: OneWay): (schema: Schema) => string[] {
+  const findMark = finding((node) => oneWayOf(node) === mark, layersUnder);
   // `z.never()` is how a shared field is refused in one direction.
-  const isMarked = ([, field]: Step): boolean =>
-    [...layersOf(field, false)].some((layer) => oneWayOf(layer) === mark) && !takes(field, "never");
+  const isMarked = ([, field]: Step): boolean => findMark(field) !== undefined && !takes(field, "never");
   return locating((node) =>
     defOf(node).type === "object"
       ? fieldsIn(node)
@@ -247,7 +250,7 @@ export const ONE_WAY_FIELDS: Readonly<Record<OneWay, (schema: Schema) => string[
 function fieldsIn(node: Node): Step[] {
   const def = defOf(node);
   if (def.type === "object") return Object.entries(def.shape);
-  return alternativesOf(node).flatMap((one): Step[] => (defOf(one).type === "object" ? [["", one]] : []));
+  return layersUnder(node).map((layer) => ["", layer]);
 }
 
 const isDefaulted = ([key, part]: Step): boolean => key !== "" && whenMissing(part) === "defaulted";

@@ -18,6 +18,11 @@ const isAnything = (node: Node): boolean => ["any", "unknown"].includes(defOf(no
 /** How many pairs of containers one comparison opens. Two webs of schemas have too many pairs to open them all. */
 const MOST_PAIRS = 50;
 
+/** Of a long union's members, only this many at each end are compared with another. */
+const RIVALS = 20;
+
+const endsOf = (members: Node[]): Node[] => unique([...members.slice(0, RIVALS), ...members.slice(-RIVALS)]);
+
 /** An object's fields, with those first that are quick to compare, as a tag is. */
 const flatFirst = perSchema((object) => {
   const fields = Object.entries((defOf(object) as { shape: Record<string, Node> }).shape);
@@ -85,7 +90,7 @@ const takesNumbers = holding(
 export function takesNumbersFromOthers(options: readonly Node[], option: Node, isExclusive: boolean): boolean {
   if (!holdsBigInt(option)) return false;
   const others = isExclusive ? options.filter((other) => other !== option) : options.slice(options.indexOf(option) + 1);
-  return others.some((other) => takesNumbers(other) && overlaps(option, other, AS_JSON));
+  return endsOf(others.filter(takesNumbers)).some((other) => overlaps(option, other, AS_JSON));
 }
 
 /** What a part asks beyond its type. Parts that ask different things may well be told apart by that. */
@@ -129,20 +134,17 @@ function strippedBy(earlier: Node, later: Node): string[] {
   return stripped;
 }
 
-/** A union's members, with those of the unions in it. */
+/** A union's members that have fields or items, with those of the unions in it. */
 const membersOf: (schema: Schema) => Node[] = perSchema((schema) => {
   const def = defOf(schema);
-  return def.type === "union" && !def.checks?.length ? unique(def.options.flatMap(membersOf)) : [nodeOf(schema)];
+  if (def.type === "union" && !def.checks?.length) return endsOf(def.options.flatMap(membersOf));
+  return decodedAlternativesOf(schema).some(isContainer) ? [nodeOf(schema)] : [];
 });
-
-/** In a long union, a member is compared with this many at the start, and as many just before it. */
-const RIVALS = 20;
 
 const lostIn = perSchema((union): string[] => {
   const before: Node[] = [];
   return childrenOf(union).flatMap((option) => {
-    const rivals = unique([...before.slice(0, RIVALS), ...before.slice(-RIVALS)]);
-    const members = membersOf(option).filter((member) => decodedAlternativesOf(member).some(isContainer));
+    const [rivals, members] = [endsOf(before), membersOf(option)];
     before.push(...members);
     return members.flatMap((later) =>
       rivals.flatMap((earlier) => (overlaps(earlier, later, AS_DECODED) ? strippedBy(earlier, later) : [])),
