@@ -80,15 +80,23 @@ export type Atom = Date | Blob | Uint8Array | string | number | bigint | boolean
  * `ok()` infers literals and readonly arrays, so the data that a schema asks for is compared as readonly.
  * Plain arrays are spelled out, here and in the client, because mapping over a recursive one would never end.
  */
-export type DeepReadonly<T> = T extends Atom
+export type DeepReadonly<T, Level extends keyof Below = 0> = T extends Atom
   ? T
   : T extends readonly (infer Item)[]
     ? Item[] extends T
-      ? readonly DeepReadonly<Item>[]
-      : { readonly [K in keyof T]: DeepReadonly<T[K]> }
+      ? readonly DeepReadonly<Item, Level>[]
+      : { readonly [K in keyof T]: DeepReadonly<T[K], Level> }
     : T extends object
-      ? { readonly [K in keyof T]: DeepReadonly<T[K]> }
+      ? Level extends 3
+        ? T | { readonly [K in keyof T]: DeepReadonly<T[K], 3> }
+        : { readonly [K in keyof T]: DeepReadonly<T[K], Below[Level]> }
       : T;
+
+/**
+ * From the last level on, a type is also offered as it is. The compiler can then stop there, where it would otherwise
+ * follow hundreds of types that refer to each other, and give up.
+ */
+type Below = { 0: 1; 1: 2; 2: 3; 3: 3 };
 
 /** What a schema gives on the way out: defaults are filled in, and codecs are encoded. */
 export type Encoded<S extends SomeSchema> = S extends Plain
