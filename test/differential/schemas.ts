@@ -234,6 +234,8 @@ const BRANCHES = [
       [(one) => z.promise(one), (r) => valueFor(item, r), "promise", "async"],
       [(one) => z.success(one), (r) => valueFor(item, r), "transform"],
     ]);
+    // zod gives each item the same object for a `.catch()`, which a set then holds only once.
+    if (item.has.has("substitute") && make(z.any()).def.type === "set") return item;
     return combine([item], ([one]) => make(one), sample, "unsendable", ...has);
   },
 ];
