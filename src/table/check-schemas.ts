@@ -66,7 +66,7 @@ function checkVersions(all: readonly Named[], warn: Report): void {
   const first = all.find(({ schema }) => findOld(schema));
   if (!first) return;
   const version = oldVersionOf(findOld(first.schema) as Schema);
-  const found = `The schema for ${first.name} was made, in whole or in part, by a second copy of zod (${version}). The document may lose its ids, descriptions and defaults.`;
+  const found = `The schema for ${first.name} was made, in whole or in part, by a second copy of zod (${version}). Start-up's checks and the document may miss its defaults and metadata.`;
   warn("unsupported_zod", found, 'Let all packages share one zod, 4.6 or later: "npm ls zod" shows the copies.');
 }
 

@@ -73,10 +73,10 @@ test("an app that imports zod/compile gets the same results", async () => {
   expect(compiled).toEqual(plain);
 });
 
-test("only internals.ts reads more of zod's internals than a definition", () => {
+test("only the two files of internals read more of zod's internals than a definition", () => {
   const files = readdirSync(join(root, "src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
   const readers = files.filter((file) =>
     /\._zod\.(?!def\b)|\bcore\.util\b/.test(readFileSync(join(root, "src", file), "utf8")),
   );
-  expect(readers).toEqual([join("schema", "internals.ts")]);
+  expect(readers).toEqual(["internals.ts", "json-internals.ts"].map((file) => join("schema", file)));
 });
