@@ -3,7 +3,7 @@ import type { Find, PathOf } from "../client/lookup.js";
 import type { Arguments, DataOf, DeclaredByOptions, ErrorAt, InputOf, SuccessAt } from "../client/types.js";
 import type { CallError } from "../client/unwrap.js";
 import type { Method } from "../define/method.js";
-import type { InferOnly } from "../util/types.js";
+import type { InferOnly, Resolved } from "../util/types.js";
 
 /** The options of `createQueries`. */
 export interface QueriesOptions {
@@ -86,10 +86,12 @@ export type Skippable<Input, Passed> = [Input] extends [never]
 
 type HeadersIn<Passed> = [Exclude<Passed, symbol>] extends [{ readonly headers: infer Given }] ? Given : unknown;
 
-export type Read<Api, App, M extends string, Path extends string, Passed> = QueryOptions<
-  Cached<Out<Api, App, M, Path, HeadersIn<Passed>>>,
-  Failed<Api, App, M, Path, HeadersIn<Passed>>,
-  Skipped<Passed>
+export type Read<Api, App, M extends string, Path extends string, Passed> = Resolved<
+  QueryOptions<
+    Cached<Out<Api, App, M, Path, HeadersIn<Passed>>>,
+    Failed<Api, App, M, Path, HeadersIn<Passed>>,
+    Skipped<Passed>
+  >
 >;
 
 /** Options and keys for TanStack Query. A failure is thrown as a `CallError`, with its `code` and its types. */
