@@ -2,7 +2,7 @@ import type { ContentType } from "content-type";
 import type { Request } from "express";
 import type { BodyType } from "../define/settings.js";
 import type { Schema } from "../schema/types.js";
-import { bodyTypeOf, type Media, readingOf } from "../table/accepts.js";
+import { bodyTypeOf, type Media, parseMediaType, readingOf } from "../table/accepts.js";
 import type { ResolvedLimits } from "../table/limits.js";
 import { type Awaitable, ignore } from "../util/awaitable.js";
 import { pendingWorkOf } from "../util/pending-work.js";
@@ -12,7 +12,6 @@ import { byteOrderMark, charsetNamed } from "./charset.js";
 import { addFields, addFiles, filesOn } from "./earlier.js";
 import { type FieldNames, FieldTree } from "./fields.js";
 import { inspectValue, readJson } from "./json.js";
-import { parseMediaType } from "./media-type.js";
 import { readMultipart } from "./multipart.js";
 import { tooLarge, unsupported } from "./refuse.js";
 import { hasBody, readBytes, readChunks } from "./stream.js";
@@ -27,6 +26,8 @@ export interface BodyPlan {
   readonly accepts: readonly Media[];
   readonly flatNames: FieldNames;
   readonly optional: boolean;
+  /** Whether any part of it wants the digits of long numbers. */
+  readonly keepsDigits: boolean;
   /** Whether the schema as a whole is a file. */
   readonly isFile: boolean;
   /** Whether there is a file anywhere in it. */
@@ -148,14 +149,18 @@ export class BodyReader {
   }
 
   #parse(bytes: Buffer, type: BodyType, { parameters: { charset } }: ContentType, plan: BodyPlan): UnvalidatedInput {
-    if (type === "json") return { value: readJson(bytes, charset, this.limits, plan.schema), source: "json" };
+    if (type === "json")
+      return {
+        value: readJson(bytes, charset, this.limits, plan.keepsDigits ? plan.schema : undefined),
+        source: "json",
+      };
     if (type === "text") return { value: readText(bytes, charset), source: "text" };
     if (type === "bytes") return { value: bytes, source: "bytes" };
     const tree = new FieldTree("The form", this.limits, plan.flatNames);
     // A form saved as a file may have a mark or be UTF-16. It is then made UTF-8, which its escapes are in too.
     const isDocument = byteOrderMark(bytes) !== undefined || charsetNamed(charset).startsWith("utf-16");
     const encoded = (isDocument ? Buffer.from(readText(bytes, charset)) : bytes).toString("latin1");
-    readUrlEncoded(encoded.replace(/\r?\n$/, ""), isDocument ? "utf-8" : charsetNamed(charset), tree);
+    readUrlEncoded(encoded.replace(/(?<![\r\n])[\r\n]+$/, ""), isDocument ? "utf-8" : charsetNamed(charset), tree);
     return { value: tree.values, source: "text", problems: tree.problems };
   }
 

@@ -2,9 +2,9 @@
 import { openAsBlob } from "node:fs";
 import type { Request } from "express";
 import type { Schema } from "../schema/types.js";
+import { parseMediaType } from "../table/accepts.js";
 import { type Bag, bag, clip, isObject, isPlainObject } from "../util/values.js";
 import type { FieldTree } from "./fields.js";
-import { parseMediaType } from "./media-type.js";
 import { baseName, readerOfBlob } from "./part.js";
 import { tooLarge, tooMany } from "./refuse.js";
 

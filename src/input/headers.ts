@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { Fields } from "../schema/inspect.js";
 import { type Bag, bag } from "../util/values.js";
+import { decodeStrictly } from "./charset.js";
 import { append } from "./fields.js";
 import { spellingOfField, splitHeader } from "./spelling.js";
 
@@ -21,6 +22,11 @@ function linesOf(req: IncomingMessage, name: string, value: string): string | st
   return distinct[0] === value || distinct.join(", ") === value ? distinct : value;
 }
 
+/** Node reads headers as Latin-1, and the HTML standard sends an event's id as UTF-8. */
+function asUtf8(text: string): string {
+  return /[\u0100-\uffff]/.test(text) ? text : (decodeStrictly(Buffer.from(text, "latin1"), "utf-8") ?? text);
+}
+
 /** Makes a reader of the headers that a schema names, under the schema's spelling. */
 export function headerReader({ named, open }: Fields): (req: IncomingMessage) => Bag {
   const readers = [...named].map(([key, field]) => {
@@ -28,7 +34,8 @@ export function headerReader({ named, open }: Fields): (req: IncomingMessage) =>
     const spelling = spellingOfField("headers", field);
     const keepsLines = name !== "cookie" && (spelling !== undefined || CREDENTIAL.test(name));
     const read = (req: IncomingMessage): unknown => {
-      const value = req.headers[name];
+      const sent = req.headers[name];
+      const value = name === "last-event-id" && typeof sent === "string" ? asUtf8(sent) : sent;
       if (typeof value !== "string") return Array.isArray(value) ? value : undefined;
       const lines = keepsLines ? linesOf(req, name, value) : value;
       const isList = spelling === "commas" && (Array.isArray(lines) || value.includes(","));

@@ -3,12 +3,14 @@ import { itemized } from "../schema/marks.js";
 import type { Bag } from "../util/values.js";
 import { spellingOfField } from "./spelling.js";
 
-/** Makes a reader that splits each list. `escaped` has the source of the parameters that have escapes and commas. */
-export function paramsReader(fields: Fields | undefined): (match: { params: Bag; escaped?: Bag<string> }) => Bag {
+/** Makes a reader that splits each list, if there is one. `escaped` has the source of those with escapes and commas. */
+export function paramsReader(
+  fields: Fields | undefined,
+): ((match: { params: Bag; escaped?: Bag<string> }) => Bag) | undefined {
   const lists = [...(fields?.named ?? [])].flatMap(([name, field]) =>
     spellingOfField("params", field) === "commas" ? name : [],
   );
-  if (lists.length === 0) return ({ params }) => params;
+  if (lists.length === 0) return undefined;
   return ({ params, escaped }) => {
     const read = { ...params };
     for (const name of lists) {

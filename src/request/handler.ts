@@ -7,6 +7,7 @@ import { discardSource } from "../output/stream.js";
 import { preparer } from "../output/success.js";
 import { redactBody } from "../report/redact.js";
 import { isResult } from "../result/result.js";
+import { keepsDigits } from "../schema/digits.js";
 import { fieldsOf, isOptional, takes, typesIn } from "../schema/inspect.js";
 import { anyBody } from "../table/accepts.js";
 import { andThen } from "../util/awaitable.js";
@@ -23,6 +24,7 @@ export function bodyStep(plan: Plan): Step {
     accepts,
     flatNames: fieldNamesOf(bodies),
     optional: bodies.every(isOptional),
+    keepsDigits: keepsDigits(schema),
     isFile: takes(schema, "file"),
     hasFiles: typesIn(schema).has("file"),
   };

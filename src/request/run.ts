@@ -5,7 +5,6 @@ import { Timeout } from "../errors/refusals.js";
 import type { Body, ReadyAnswer } from "../output/answer.js";
 import { errorAnswer, noticeOf } from "../output/error.js";
 import { clearForError, cutShort, send } from "../output/send.js";
-import { pathOf } from "../report/access.js";
 import { fail, fromError, ok, operation, type Result } from "../result/result.js";
 import { type Awaitable, andThen } from "../util/awaitable.js";
 import { isError } from "../util/copies.js";
@@ -180,7 +179,7 @@ function forward(exchange: Exchange, resolved: ResolvedFailure): void {
 
 function sendError(exchange: Exchange, resolved: ResolvedFailure): void {
   const { req, res, id, responder } = exchange;
-  const answerIn = (format: Format, { error }: ResolvedFailure) => errorAnswer(error, format, pathOf(req), id);
+  const answerIn = (format: Format, { error }: ResolvedFailure) => errorAnswer(error, format, req, id);
   const giveUp = (thrown: unknown): void => {
     report(exchange, unexpected(exchange, thrown));
     void cutShort(res, exchange, undefined);

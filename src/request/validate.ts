@@ -76,7 +76,9 @@ function namesIn(prefixes: readonly Prefix[] = []): string[] {
 function onlyParams(keeps: (name: string) => boolean, fields?: Fields): Check["read"] {
   const read = paramsReader(fields);
   return (exchange) => ({
-    value: Object.fromEntries(Object.entries(read(exchange.match)).filter(([name]) => keeps(name))),
+    value: Object.fromEntries(
+      Object.entries(read?.(exchange.match) ?? exchange.match.params).filter(([name]) => keeps(name)),
+    ),
     source: "text",
     problems: undecodable(exchange)?.filter(({ path }) => keeps(String(path[0]))),
   });
@@ -92,7 +94,11 @@ function readerFor(location: Location, schema: Schema, row: ResolvedRoute, at: S
       return withoutOthers(
         parsed.length > 0
           ? onlyParams((name) => !parsed.includes(name), fields)
-          : (exchange) => ({ value: read(exchange.match), source: "text", problems: undecodable(exchange) }),
+          : (exchange) => ({
+              value: read?.(exchange.match) ?? exchange.match.params,
+              source: "text",
+              problems: undecodable(exchange),
+            }),
         fields,
         row.parsed.params.map(({ name }) => name),
       );

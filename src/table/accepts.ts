@@ -1,4 +1,5 @@
 // The media types that a route's body may have, and how each is read.
+import { type ContentType, parse } from "content-type";
 import { z } from "zod";
 import type { Accepted, BodyType } from "../define/settings.js";
 import { operation } from "../result/result.js";
@@ -13,6 +14,13 @@ export const MEDIA_TYPES: Readonly<Record<BodyType, string>> = {
   text: "text/plain",
   bytes: "application/octet-stream",
 };
+
+const PLAIN_JSON: ContentType = parse("application/json");
+
+/** A missing header gives an empty type. */
+export function parseMediaType(header: string | undefined): ContentType {
+  return header === "application/json" ? PLAIN_JSON : parse(header ?? "");
+}
 
 /** The most specific way to read a media type. */
 export function bodyTypeOf(type: string): BodyType {

@@ -1,5 +1,7 @@
 // The status and the headers of an answer do not depend on the way that it leaves.
-import { Conflict, content, fail, ok, reply } from "routeform";
+
+import { Conflict, content, defineError, fail, ok, reply } from "routeform";
+import { createClient } from "routeform/client";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { get, start } from "../support/app.js";
@@ -129,4 +131,14 @@ test.each([
   expect((await http.get("/")).headers["set-cookie"].map((line) => line.slice(0, 3))).toEqual(
     ["a=1", "b=2", "c=3"].slice(0, count),
   );
+});
+
+test("a failed HEAD tells the client its code", async () => {
+  const Gone = defineError({ code: "användare_borta", status: 404 });
+  const { url, http } = await start([get("/", { errors: [Gone], handler: () => fail(Gone()) })]);
+  expect((await createClient({ baseUrl: url }).method("HEAD")("/")).error).toMatchObject({
+    code: Gone.code,
+    status: 404,
+  });
+  await http.head("/").expect("Access-Control-Expose-Headers", "Error-Code");
 });

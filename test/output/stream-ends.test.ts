@@ -160,3 +160,13 @@ test("under one status, the reply's kind chooses its declaration", async () => {
   }
   expect(app.faults()[0].err.message).toContain("declares json or events");
 });
+
+test.each([
+  [Buffer.from("задача-1").toString("latin1"), "задача-1"],
+  ["é", "é"],
+])("the Last-Event-ID %j is read as the id that was sent", async (sent, id) => {
+  const { fetch } = await start([
+    get("/", { headers: z.object({ "Last-Event-ID": z.string() }), handler: ({ headers }) => ok(headers) }),
+  ]);
+  expect(await (await fetch("/", { headers: { "Last-Event-ID": sent } })).json()).toEqual({ "Last-Event-ID": id });
+});
