@@ -47,6 +47,15 @@ export function followRoutingSettings(app: Express): void {
   }
 }
 
+/**
+ * Whether Express's router can be given this request target. It reads all but plain paths with `url.parse`, which
+ * warns on stderr of a bad port, and takes the start of `//a@b/c#` for a host.
+ */
+function isRoutable(target: string): boolean {
+  if (target[0] !== "/") return URL.canParse(target);
+  return (target[1] !== "/" && target[1] !== "\\") || !target.includes("#");
+}
+
 /** Takes the server's requests. Each gets its id and its access line before any middleware can answer it. */
 export function listenerFor(
   app: Express,
@@ -56,6 +65,8 @@ export function listenerFor(
   const responder = { reporting, mappers: [] };
   return (req, res) => {
     req.originalUrl = req.url;
+    // This target has no path, so it passes the app's middleware and matches no route.
+    if (!isRoutable(req.url)) req.url = "*";
     connections.note(req, res);
     exchangeFor(req, res, responder).meet(responder);
     app(req, res);
