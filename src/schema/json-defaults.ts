@@ -1,4 +1,5 @@
 // What a schema does about a missing value, as far as a document can tell of it.
+import { $ZodExactOptional } from "zod/v4/core";
 import { isOpaque, isOptional, literalsOf, takes, typeOf, typesIn } from "./inspect.js";
 import { mayBeLeftOut, type Node, whenMissing } from "./internals.js";
 import type { Side } from "./json-checks.js";
@@ -20,7 +21,7 @@ function tried(parse: Parser, value: unknown): Parsed | undefined {
 /** Whether a schema takes `undefined`. zod leaves that to a `z.preprocess` or a pipe, so those are tried. */
 export function takesNothing(schema: Schema): boolean {
   const def = defOf(schema);
-  if (!isOptional(schema)) return false;
+  if (!isOptional(schema) || schema instanceof $ZodExactOptional) return false;
   if (!takes(schema, "transform") && (def.type !== "pipe" || isOpaque(def.out))) return true;
   return tried(jsonParser(schema), undefined)?.success ?? childrenOf(schema).slice(-1).every(takesNothing);
 }

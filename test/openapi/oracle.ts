@@ -104,7 +104,7 @@ function requestFor(place, value, { content, contentType, style }) {
   const form = new FormData();
   for (const [key, one] of [["other", "a"], ...pairs]) form.append(key, one);
   return {
-    params: () => [`/${encodeURIComponent(text)}`, {}],
+    params: () => [`/${pairs.map(([, one]) => encodeURIComponent(one))}`, {}],
     query: () => [`?${new URLSearchParams(pairs)}`, {}],
     headers: () => ["", { headers: pairs.length > 0 ? { v: text } : {} }],
     cookies: () => ["", { headers: pairs.length > 0 ? { cookie: `v=${encodeURIComponent(text)}` } : {} }],

@@ -212,6 +212,11 @@ test("a field is not read-only where the route reads it, nor write-only where it
   expect(schemas.UserInput.properties).toEqual({ id: { type }, password: { type, writeOnly: true } });
 });
 
+test("a record of listed keys needs each, unless its value takes `undefined`", () => {
+  const values = [z.string().optional(), z.exactOptional(z.string())];
+  expect(values.map((value) => inputOf(z.record(z.enum(["a"]), value)).required)).toEqual([undefined, ["a"]]);
+});
+
 test("named strict objects take each other's keys in an intersection", () => {
   const [A, B] = ["a", "b"].map((key) => z.strictObject({ [key]: z.string() }).meta({ id: key }));
   const values = [{ a: "", b: "" }, { a: "" }, { a: "", b: "", c: "" }];
