@@ -25,8 +25,7 @@ function faultIn(batch, { answers, unread, hasHung }, isUnparsable) {
   if (hasHung) return "no answer, and the connection stayed open";
   // Node itself ends the connection at bytes that it cannot parse, with a 4xx unless an answer has begun.
   if (isUnparsable) return answers.length === 0 && unread === "" ? "no answer to what cannot be parsed" : undefined;
-  // It does so without a word at a CONNECT, which never reaches an app.
-  if (batch.at(-1).method === "CONNECT") return undefined;
+  if (batch.at(-1).mayBeDropped) return undefined;
   if (answers.length < batch.length) return answers.at(-1)?.closes ? undefined : "no whole answer";
   return unread === "" || batch.at(-1).isLast ? undefined : "bytes after the last answer";
 }

@@ -150,7 +150,8 @@ const BODIES = [
 
 /**
  * One request. `isLast` says that nothing may follow it on its connection, and `isShort` that it promises more bytes than
- * it has, so its client has to close its own half.
+ * it has, so its client has to close its own half. `mayBeDropped` says that a bare `node:http` server closes the
+ * connection without an answer.
  */
 export function requestFrom({ below, chance, pick, times }, prefix) {
   const piece = () => (chance(94) ? pick(PIECES) : pick(chance(85) ? BYTES : CONTROLS));
@@ -223,5 +224,14 @@ export function requestFrom({ below, chance, pick, times }, prefix) {
 
   const text = `${[`${method} ${target} ${version}`.trimEnd(), ...lines, ...odd].join("\r\n")}\r\n\r\n${body}`;
   const isLast = isMisframed || odd.length > 0 || !hasHost || version !== "HTTP/1.1" || !METHODS.includes(method);
-  return { area, method, text, isLast, isShort };
+  // Once a request asks for an upgrade, Node's parser keeps its errors to itself, and waits for a body that cannot come.
+  const stallsNode = isMisframed && odd.includes("Connection: Upgrade");
+  return {
+    area,
+    method,
+    text,
+    isLast,
+    isShort: isShort || stallsNode,
+    mayBeDropped: stallsNode || method === "CONNECT",
+  };
 }
