@@ -1,5 +1,6 @@
+import { AsyncResource } from "node:async_hooks";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
-import type { Socket } from "node:net";
+import { Socket } from "node:net";
 import { performance } from "node:perf_hooks";
 import { ignore } from "../util/awaitable.js";
 import { PENDING_WORK, PendingWork } from "../util/pending-work.js";
@@ -23,6 +24,19 @@ function isBusy(socket: Tracked): boolean {
   return socket.parser === null || Boolean(socket._httpMessage);
 }
 
+/**
+ * Node starts an idle connection's timer in the async context that ended its last response. The timer would keep all
+ * that is in that request's `AsyncLocalStorage` stores.
+ */
+function startIdleTimersOutsideRequests(server: Server, event: string): void {
+  const outside = new AsyncResource("routeform.idle");
+  function setTimeout(this: Tracked, ...args: [number, (() => void)?]): Tracked {
+    const inherited = Socket.prototype.setTimeout;
+    return isBusy(this) ? inherited.apply(this, args) : outside.runInAsyncScope(inherited, this, ...args);
+  }
+  server.on(event, (socket: Socket) => Object.assign(socket, { setTimeout }));
+}
+
 /** Follows a server's connections, so that it can be shut down without cutting an answer or waiting for nothing. */
 export class Connections {
   readonly #server: Server;
@@ -38,7 +52,9 @@ export class Connections {
       socket.on("close", () => set.delete(socket));
     };
     server.on("connection", keepIn(this.#all));
-    server.on(isSecure ? "secureConnection" : "connection", keepIn(this.#http));
+    const speaksHttp = isSecure ? "secureConnection" : "connection";
+    server.on(speaksHttp, keepIn(this.#http));
+    startIdleTimersOutsideRequests(server, speaksHttp);
   }
 
   note(req: IncomingMessage, res: ServerResponse): void {
