@@ -8,7 +8,7 @@ Loads the tree of routes or contracts that a JavaScript or TypeScript file expor
 Commands:
   routes FILE     Print the route table
   check FILE      Report every problem and warning in the definitions
-  openapi FILE    Print the OpenAPI 3.1 document
+  openapi FILE    Print the OpenAPI document
 
 Options:
   --export NAME   The export that holds the tree (default: the default export, or the one that holds all others)

@@ -7,7 +7,7 @@ import { reply } from "../define/reply.js";
 import type { AnyRoute } from "../define/route.js";
 import type { Router, Tree } from "../define/router.js";
 import { NotFound } from "../errors/standard.js";
-import { Input } from "../request/exchange.js";
+import { compilationOf } from "../request/exchange.js";
 import { fail } from "../result/result.js";
 import { describeTable } from "../table/table.js";
 import {
@@ -63,7 +63,7 @@ export function docs(
     const {
       rows: served,
       options: { format, requestId },
-    } = Input.compilationOf(input);
+    } = compilationOf(input);
     const placed = asServed(rows, served, input.route.path.replace(/\/openapi\.json$/, ""));
     if (!placed || isDeepStrictEqual([placed, format, requestId], [rows, options.format, options.requestId]))
       return own;

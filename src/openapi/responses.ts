@@ -5,6 +5,7 @@ import { z } from "zod";
 import { type Format, problemDetails, statusIn } from "../errors/format.js";
 import { titleOf } from "../errors/http-error.js";
 import type { AnyErrorKind } from "../errors/kind.js";
+import { PreconditionFailed } from "../errors/standard.js";
 import { fieldsOf, isOptional, literalsOf, takes } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-checks.js";
 import type { Schema } from "../schema/types.js";
@@ -33,6 +34,10 @@ function isText(type: string): boolean {
 
 function header(description: string, required = false): Bag {
   return { description, required, schema: TEXT };
+}
+
+function isVersioned({ status, kind, ranges }: DeclaredResponse, etag: boolean): boolean {
+  return status === 200 && (ranges || (etag && ["json", "text", "html"].includes(kind)));
 }
 
 function isConditional(method: string): boolean {
@@ -199,7 +204,7 @@ export class Responses {
 
   #declared(declared: DeclaredResponse, { etag, method }: ResolvedRoute): Bag<Response> {
     const { status, kind, schema, ranges, description = titleOf(status) } = declared;
-    const versioned = status === 200 && (ranges || (etag && ["json", "text", "html"].includes(kind)));
+    const versioned = isVersioned(declared, etag);
     const headers = {
       ...(kind === "redirect" && { Location: header("Where to go.", true) }),
       ...(versioned && ETAG),
@@ -244,7 +249,12 @@ export class Responses {
       : {};
     const usual = this.#format.error.contentType ?? "application/json";
     const messages = new Map<string, string>();
-    return [...row.errors, ...builtInErrors(row)].map((kind) => {
+    const kinds = [...row.errors, ...builtInErrors(row)];
+    const isTagged = row.responses.length === 0 ? row.etag : row.responses.some((one) => isVersioned(one, row.etag));
+    // It is not among the built-in ones, since a route may have a kind of its own with this code.
+    if (isTagged && isConditional(row.method) && !kinds.some(({ code }) => code === PreconditionFailed.code))
+      kinds.push(PreconditionFailed);
+    return kinds.map((kind) => {
       const status = statusIn(this.#format, kind);
       const description = messages.get(kind.code) ?? `\`${kind.code}\`: ${kind.defaultMessage}`;
       messages.set(kind.code, description);

@@ -1,3 +1,4 @@
+import { definitionOf } from "../define/origin.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 
 /**
@@ -11,8 +12,10 @@ export function asServed(
 ): ResolvedRoute[] | undefined {
   const places = new Map<object, ResolvedRoute[]>();
   for (const row of served) {
-    // A contract is served as the route that implements it.
-    for (const key of [row.route, row.route.implements]) if (key) places.set(key, [...(places.get(key) ?? []), row]);
+    // A contract is served as the route that implements it, and `implement` copies a route to give it guards.
+    for (const key of [row.route, definitionOf(row.route), row.route.implements]) {
+      if (key) places.set(key, [...(places.get(key) ?? []), row]);
+    }
   }
   const tail = ({ path }: ResolvedRoute): string => (path === "/" ? "" : path);
   const [first] = own;

@@ -307,5 +307,3 @@ export function exchangeFor(req: Holder, res: Response, responder: Responder): E
 export function compilationOf({ req }: HandlerInput): Compilation {
   return ((exchangeOf(req) as Exchange).plan as Plan).compilation;
 }
-
-export const Input = { compilationOf };

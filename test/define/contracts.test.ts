@@ -118,3 +118,9 @@ test("the command takes contracts", async () => {
   expect(Object.keys(JSON.parse(await run("openapi", file)).paths)).toEqual(["/api/ping"]);
   expect(await run("check", file, "--export", "ping")).toContain("1 route, no problems");
 });
+
+test("the docs of an implemented part show the prefix and the guards that a larger tree gives it", async () => {
+  const tasks = base.implement(tasksApi, handlers);
+  const { http } = await start([authed.implement(wholeApi, { health: ok, tasks }), docs(tasks, { page: false })]);
+  expect((await http.get("/openapi.json")).body.paths["/api/tasks"].post.security).toEqual([{ bearer: [] }]);
+});

@@ -43,6 +43,7 @@ describe.each([
     const item = JSON.stringify({ name: "Tea", price: { amount: "1", currency: "EUR" }, createdAt: "2024-01-01" });
     for (const [operationId, path, init, status] of [
       ["listItems", "/items", {}, 200],
+      ["listItems", "/items", { headers: { "if-match": '"old"' } }, 412],
       ["addItem", "/items", post(item), 201],
       ["removeItem", "/items/1", { ...post(), method: "DELETE" }, 204],
       [
@@ -114,7 +115,7 @@ describe("an operation", () => {
   test("cases 18 and 24: has its own, its guards', mapped and built-in statuses, with their headers", () => {
     const statuses = (path, method) => Object.keys(paths[path][method].responses).join(" ");
     expect(statuses("/shop/items", "post")).toBe("201 400 401 403 409 413 415 500");
-    expect(statuses("/shop/items", "get")).toBe("200 304 400 409 500");
+    expect(statuses("/shop/items", "get")).toBe("200 304 400 409 412 500");
     expect(statuses("/shop/files/{path}", "get")).toBe("200 206 304 400 404 412 416 500");
     expect(paths["/shop/items"].post.responses[201].headers.Location).toEqual({
       required: true,
