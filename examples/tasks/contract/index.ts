@@ -9,7 +9,7 @@ import {
   router,
   Unauthorized,
 } from "routeform/contract";
-import { z } from "zod";
+import * as z from "zod";
 import { Attachment, Credentials, Id, NewTask, Org, Task, TaskChanges, User } from "./schemas.js";
 
 export * from "./schemas.js";
@@ -36,6 +36,7 @@ export const logIn = contract({
   method: "POST",
   path: "/session",
   summary: "Log in, and get a session cookie",
+  public: true,
   body: Credentials,
   response: User,
   errors: [Unauthorized],
@@ -74,7 +75,7 @@ export const createTask = contract({
   summary: "Create a task",
   params: InProject,
   headers: z.object({
-    "Idempotency-Key": z.string().min(1).max(200).optional().describe("A repeat under this key gets the first answer."),
+    "Idempotency-Key": z.string().min(1).max(200).describe("A repeat under this key gets the first answer."),
   }),
   body: NewTask,
   status: 201,

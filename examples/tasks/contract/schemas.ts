@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 export const Id = z.int().positive();
 
@@ -33,7 +33,7 @@ export const Task = z
     notes: z.string(),
     status: Status,
     version: z.int().describe("In double quotes, this is the task's ETag."),
-    createdAt: z.iso.datetime(),
+    createdAt: z.date(),
     attachments: z.array(Attachment),
   })
   .meta({ id: "Task" });

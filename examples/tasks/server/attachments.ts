@@ -4,15 +4,15 @@ import { findTask, saveTask } from "./board.js";
 import { inProject, writing } from "./scopes.js";
 
 export const addAttachment = writing.implement(contracts.addAttachment, async ({ params, body: { file }, ctx }) => {
-  const found = await findTask(ctx.tx, params);
+  const found = await findTask(ctx.db, params);
   if (!found.success) return found;
   const { name, type, size } = file;
-  const attachment = await ctx.tx
+  const attachment = await ctx.db
     .insertInto("attachments")
     .values({ taskId: params.taskId, name, type, size, bytes: Buffer.from(await file.arrayBuffer()) })
     .returning(["id", "name", "type", "size"])
     .executeTakeFirstOrThrow();
-  await saveTask(ctx.tx, params.projectId, { ...found.data, attachments: [...found.data.attachments, attachment] });
+  await saveTask(ctx.db, params.projectId, { ...found.data, attachments: [...found.data.attachments, attachment] });
   return ok(attachment);
 });
 

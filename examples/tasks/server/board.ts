@@ -1,7 +1,7 @@
 // Reads and changes a project's tasks. Every query names the project, which is what keeps tenants apart.
 import { type ErrorOf, fail, NotFound, ok, type Result } from "routeform";
 import type { Task } from "../contract/index.js";
-import type { Db } from "./db/tables.js";
+import type { Db, Tx } from "./db/tables.js";
 import { DAY } from "./secrets.js";
 
 export interface TaskKey {
@@ -10,6 +10,11 @@ export interface TaskKey {
 }
 
 export type Change = { event: "created" | "updated"; data: Task } | { event: "deleted"; data: { id: number } };
+
+/** SQLite and JSON keep a date as text. */
+export function withDate(task: Omit<Task, "createdAt"> & { createdAt: string }): Task {
+  return { ...task, createdAt: new Date(task.createdAt) };
+}
 
 /** At most `limit` tasks, newest first, from below the id `cursor`. */
 export async function readTasks(
@@ -36,7 +41,7 @@ export async function readTasks(
     )
     .orderBy("id")
     .execute();
-  return tasks.map((task) => ({ ...task, attachments: files.filter(({ taskId }) => taskId === task.id) }));
+  return tasks.map((task) => withDate({ ...task, attachments: files.filter(({ taskId }) => taskId === task.id) }));
 }
 
 export async function findTask(
@@ -48,7 +53,7 @@ export async function findTask(
 }
 
 /** Removes every project's old events, and notes how far, so that no client resumes across the gap. */
-async function pruneEvents(tx: Db): Promise<void> {
+async function pruneEvents(tx: Tx): Promise<void> {
   const old = tx.deleteFrom("events").where("expiresAt", "<", Date.now());
   const removed = await old.returning(["projectId", "id"]).execute();
   const lastOf = new Map(removed.sort((a, b) => a.id - b.id).map(({ projectId, id }) => [projectId, id]));
@@ -58,8 +63,8 @@ async function pruneEvents(tx: Db): Promise<void> {
   }
 }
 
-/** Call it in the transaction that makes the change, so that no change is without its event. */
-export async function record(tx: Db, projectId: number, change: Change): Promise<void> {
+/** It takes the transaction that makes the change, so that no change is without its event. */
+export async function record(tx: Tx, projectId: number, change: Change): Promise<void> {
   await pruneEvents(tx);
   await tx
     .insertInto("events")
@@ -67,8 +72,14 @@ export async function record(tx: Db, projectId: number, change: Change): Promise
     .execute();
 }
 
+/** Reads what `record` has stored. */
+export function parseChange(json: string): Change {
+  const { event, data } = JSON.parse(json);
+  return { event, data: event === "deleted" ? data : withDate(data) };
+}
+
 /** Writes the next version of a task that was read in this transaction. */
-export async function saveTask(tx: Db, projectId: number, task: Task): Promise<Task> {
+export async function saveTask(tx: Tx, projectId: number, task: Task): Promise<Task> {
   const { id, title, notes, status } = task;
   const version = task.version + 1;
   await tx

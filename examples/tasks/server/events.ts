@@ -1,6 +1,6 @@
-import { fail, reply } from "routeform";
+import { fail, NotFound, reply, Unauthorized } from "routeform";
 import * as contracts from "../contract/index.js";
-import type { Change } from "./board.js";
+import { parseChange } from "./board.js";
 import type { Db } from "./db/tables.js";
 import { inProject, isMember } from "./scopes.js";
 
@@ -20,7 +20,8 @@ export const watchTasks = inProject.implement(contracts.watchTasks, async ({ par
   const pruned = await lastPruned(db, params.projectId);
   const newest = Math.max(kept?.id ?? 0, pruned);
   let last = Math.min(headers["Last-Event-ID"] ?? newest, newest);
-  if (last < pruned) return fail(contracts.EventsPruned());
+  // A browser would keep a 410 for ever, and give it to every later request for this stream.
+  if (last < pruned) return fail(contracts.EventsPruned({ headers: { "Cache-Control": "no-store" } }));
 
   return reply.events(async function* (signal) {
     let wake = () => {};
@@ -37,12 +38,12 @@ export const watchTasks = inProject.implement(contracts.watchTasks, async ({ par
           wake = resolve;
         });
         const page = await events.where("id", ">", last).orderBy("id").limit(100).execute();
-        // These come after it, so they hold for all of the page. A client that asks again is told why its stream ended.
-        if (!(await ctx.isStillValid()) || !(await isMember(db, me.id, params.orgId))) return;
-        if (last < (await lastPruned(db, params.projectId))) return;
+        // These come after it, so they hold for all of the page. The client's loop throws the same error.
+        if (!(await ctx.isStillValid())) throw Unauthorized();
+        if (!(await isMember(db, me.id, params.orgId))) throw NotFound();
+        if (last < (await lastPruned(db, params.projectId))) throw contracts.EventsPruned();
         for (const { id, change } of page) {
-          const stored: Change = JSON.parse(change);
-          yield { ...stored, id };
+          yield { ...parseChange(change), id };
           last = id;
         }
         if (page.length === 0) await woken;

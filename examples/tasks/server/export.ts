@@ -13,8 +13,9 @@ async function* csvOf(db: Db, projectId: number) {
   do {
     const tasks = await readTasks(db, projectId, 500, cursor);
     const isFirst = cursor === undefined;
+    const rows = tasks.map((task) => ({ ...task, createdAt: task.createdAt.toISOString() }));
     // `escape_formulas` keeps a cell that starts with `=` or its kin as text. By the BOM, Excel knows UTF-8.
-    yield stringify(tasks, {
+    yield stringify(rows, {
       columns,
       header: isFirst,
       bom: isFirst,

@@ -66,18 +66,14 @@ export const inProject = atProject.use(
   }),
 );
 
-/**
- * These also get `ctx.tx`, which commits before the answer is sent, and rolls back on any failure.
- * They must leave `ctx.db` alone: it would wait for ever for SQLite's one connection, which `ctx.tx` holds.
- */
+/** For these, `ctx.db` is a transaction, which commits before the answer is sent, and rolls back on any failure. */
 export const writing = inProject.use(
   inProject.provider({
     name: "transaction",
     bodyFirst: true,
-    run: async ({ ctx, params }, next) => {
-      const committed = await ctx.db.transaction().execute((tx) => next.orThrow({ tx }));
-      ctx.changes.emit(`project ${params.projectId}`);
-      return committed;
+    run: ({ ctx, params, after }, next) => {
+      after.success(() => ctx.changes.emit(`project ${params.projectId}`));
+      return ctx.db.transaction().execute((db) => next.orThrow({ db }));
     },
   }),
 );

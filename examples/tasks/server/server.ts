@@ -27,7 +27,9 @@ export async function startTasks(config: Config, logger: Logger): Promise<Runnin
     logins: new RateLimiterMemory({ points: 20, duration: 60 }),
     requests: new RateLimiterMemory({ points: config.REQUESTS_PER_MINUTE, duration: 60 }),
   };
-  return serve(router({ routes: [api, docs(api, { info: { title: "Tasks", version: "1.0.0" } })] }), {
+  const manual = router({ public: true, routes: [docs(api, { info: { title: "Tasks", version: "1.0.0" } })] });
+  return serve(router({ routes: [api, manual] }), {
+    requireAuth: true,
     // Each open tab is one listener.
     context: { db, limiters, changes: new EventEmitter().setMaxListeners(0) },
     logger,

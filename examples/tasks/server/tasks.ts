@@ -1,6 +1,6 @@
 import { fail, ok, PreconditionFailed, reply } from "routeform";
 import * as contracts from "../contract/index.js";
-import { findTask, readTasks, record, saveTask } from "./board.js";
+import { findTask, readTasks, record, saveTask, withDate } from "./board.js";
 import { idempotent } from "./idempotency.js";
 import { inProject, writing } from "./scopes.js";
 
@@ -20,31 +20,31 @@ export const getTask = inProject.implement(contracts.getTask, async ({ params, c
 });
 
 export const createTask = idempotent.implement(contracts.createTask, async ({ params: { projectId }, body, ctx }) => {
-  const row = await ctx.tx
+  const row = await ctx.db
     .insertInto("tasks")
     .values({ ...body, projectId })
     .returningAll()
     .executeTakeFirstOrThrow();
-  const task = { ...row, attachments: [] };
-  await record(ctx.tx, projectId, { event: "created", data: task });
+  const task = withDate({ ...row, attachments: [] });
+  await record(ctx.db, projectId, { event: "created", data: task });
   return versioned(task);
 });
 
 export const updateTask = writing.implement(contracts.updateTask, async ({ params, headers, body, ctx }) => {
-  const found = await findTask(ctx.tx, params);
+  const found = await findTask(ctx.db, params);
   if (!found.success) return found;
   const task = found.data;
   if (!headers["If-Match"].split(",").some((tag) => ["*", etagOf(task)].includes(tag.trim()))) {
     return fail(PreconditionFailed({ message: "The task has changed since you read it" }));
   }
   const { title = task.title, notes = task.notes, status = task.status } = body;
-  return versioned(await saveTask(ctx.tx, params.projectId, { ...task, title, notes, status }));
+  return versioned(await saveTask(ctx.db, params.projectId, { ...task, title, notes, status }));
 });
 
 export const deleteTask = writing.implement(contracts.deleteTask, async ({ params, ctx }) => {
-  const found = await findTask(ctx.tx, params);
+  const found = await findTask(ctx.db, params);
   if (!found.success) return found;
-  await ctx.tx.deleteFrom("tasks").where("projectId", "=", params.projectId).where("id", "=", params.taskId).execute();
-  await record(ctx.tx, params.projectId, { event: "deleted", data: { id: params.taskId } });
+  await ctx.db.deleteFrom("tasks").where("projectId", "=", params.projectId).where("id", "=", params.taskId).execute();
+  await record(ctx.db, params.projectId, { event: "deleted", data: { id: params.taskId } });
   return ok();
 });

@@ -1,7 +1,7 @@
 import { unwrap } from "routeform";
 import { expect, test } from "vitest";
 import { seed } from "../server/db/seed.js";
-import { as, clientOf, serveOn, start, TASK, TASKS } from "./support.js";
+import { as, clientOf, newKey, serveOn, start, TASK, TASKS } from "./support.js";
 
 async function logIn(url: string, username: string, password: string) {
   const { status, data, headers } = await clientOf(url).post("/api/session", { body: { username, password } });
@@ -85,7 +85,9 @@ test("no mix of one tenant's ids with another's reaches the other's data", async
 test("a page on another origin can neither write nor log in", async () => {
   const { url, me } = await start();
   const client = clientOf(url, { Cookie: (await logIn(url, "first", "secret")).cookie, Origin: "https://example.com" });
-  expect((await client.post(TASKS, { params: me.params, body: { title: "a" } })).error?.code).toBe("forbidden");
+  expect((await client.post(TASKS, { params: me.params, headers: newKey(), body: { title: "a" } })).error?.code).toBe(
+    "forbidden",
+  );
   expect((await client.post("/api/session", { body: { username: "first", password: "secret" } })).status).toBe(403);
 });
 

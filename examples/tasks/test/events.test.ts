@@ -11,10 +11,14 @@ async function logIn(url: string) {
   return clientOf(url, { Cookie: headers.getSetCookie()[0]?.split(";")[0] ?? "" });
 }
 
-/** Opens a stream, and gives a function for its next event's name, which is `undefined` at its end. */
+/** Opens a stream, and gives a function for its next event's name, or for the code of the error that ends it. */
 async function watch(client: Started["me"]["client"], { params }: Started["me"], headers = {}) {
   const events = unwrap(await client.get(EVENTS, { params, headers }))[Symbol.asyncIterator]();
-  const next = async () => (await events.next()).value?.event;
+  const next = () =>
+    events.next().then(
+      ({ value }) => value?.event,
+      ({ code }) => code,
+    );
   expect(await next()).toBe("ready");
   return next;
 }
@@ -25,19 +29,23 @@ test("a logout ends that session's stream, and no other", async () => {
   const streams = [await watch(leaving, me), await watch(staying, me), await watch(me.client, me)];
   await leaving.delete("/api/session");
   await me.add("after");
-  expect(await Promise.all(streams.map((next) => next()))).toEqual([undefined, "created", "created"]);
+  expect(await Promise.all(streams.map((next) => next()))).toEqual(["unauthorized", "created", "created"]);
 });
 
 test.for([
-  ["its session expires", 401, ({ db }: Started) => db.updateTable("secrets").set({ expiresAt: 1 }).execute()],
-  ["its user is no longer a member", 404, ({ db }: Started) => db.deleteFrom("members").execute()],
-] as const)("a quiet stream ends when %s", async ([, status, revoke]) => {
+  [
+    "its session expires",
+    "unauthorized",
+    ({ db }: Started) => db.updateTable("secrets").set({ expiresAt: 1 }).execute(),
+  ],
+  ["its user is no longer a member", "not_found", ({ db }: Started) => db.deleteFrom("members").execute()],
+] as const)("a quiet stream ends when %s", async ([, code, revoke]) => {
   const started = await start();
   const session = await logIn(started.url);
   const streams = [await watch(session, started.me), await watch(started.me.client, started.me)];
   await revoke(started);
-  expect(await Promise.all(streams.map((next) => next()))).toEqual([undefined, undefined]);
-  expect((await session.get(EVENTS, { params: started.me.params })).status).toBe(status);
+  expect(await Promise.all(streams.map((next) => next()))).toEqual([code, code]);
+  expect((await session.get(EVENTS, { params: started.me.params })).error?.code).toBe(code);
 });
 
 test("old events are pruned, and a client that would miss one is told", async () => {
@@ -63,5 +71,5 @@ test("an open stream ends rather than skip an event that was pruned before it wa
   const next = await watch(me.client, me);
   await db.insertInto("events").values({ projectId: me.params.projectId, change: "{}", expiresAt: 1 }).execute();
   await me.add("later");
-  expect(await next()).toBeUndefined();
+  expect(await next()).toBe("events_pruned");
 });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
-import { as, start, twoAccounts } from "./support.js";
+import { as, start, TASKS, twoAccounts } from "./support.js";
 
 /** The answer in full: its status, its ETag and its bytes. */
 async function post(who: ReturnType<typeof as>, key: string, title = "Once") {
@@ -70,6 +70,14 @@ test("a task is not kept if its answer cannot be, and a refused request does not
   expect([(await post(me, "k")).slice(0, 3), await me.titles()]).toEqual(["500", []]);
   await sql`drop trigger full`.execute(db);
   expect([(await post(me, "k")).slice(0, 3), await me.titles()]).toEqual(["201", ["Once"]]);
+});
+
+test("a call without a key does not compile, and an older program's makes a task each time", async () => {
+  const { me } = await start();
+  // @ts-expect-error The key is missing.
+  const send = () => me.client.post(TASKS, { params: me.params, body: { title: "a" } });
+  expect([(await send()).status, (await send()).status, await me.titles()]).toEqual([201, 201, ["a", "a"]]);
+  expect(await post(me, "")).toMatch(/^400 /);
 });
 
 test("a key expires", async () => {

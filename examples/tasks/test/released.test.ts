@@ -5,7 +5,7 @@ import { join } from "node:path";
 import Sqlite from "libsql";
 import { unwrap } from "routeform";
 import { expect, onTestFinished, test } from "vitest";
-import { clientOf, serveOn, TASKS } from "./support.js";
+import { clientOf, newKey, serveOn, TASKS } from "./support.js";
 
 const read = (file: string) => readFileSync(new URL(`released/${file}`, import.meta.url), "utf8");
 
@@ -33,7 +33,14 @@ test("a database that the release wrote opens whole, answers as it did, and repl
   }
 
   const [client, params] = [clientOf(url, headers), { orgId: 1, projectId: 1 }];
-  await client.post(TASKS, { params, body: { title: "After the upgrade" } });
+  database.prepare("update idempotency_keys set expires_at = ?").run(Date.now() + 60_000);
+  const body = { title: "Café 日本語", notes: "it's\ntwo lines" };
+  const repeat = await client.post(TASKS, { params, headers: { "Idempotency-Key": "k" }, body });
+  expect(repeat).toMatchObject({ status: 201, data: { id: 7, version: 1, createdAt: "2026-12-24T10:52:11.833Z" } });
+  const csv = await fetch(`${url}/api/orgs/1/projects/1/tasks.csv`, { headers });
+  expect(await csv.text()).toContain(',"doing","2026-12-24T10:52:11.833Z"\r\n');
+
+  await client.post(TASKS, { params, headers: newKey(), body: { title: "After the upgrade" } });
   const events = await client.get("/api/orgs/:orgId/projects/:projectId/events", {
     params,
     headers: { "Last-Event-ID": 0 },

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -11,6 +12,8 @@ import { startTasks } from "../server/server.js";
 
 export const TASKS = "/api/orgs/:orgId/projects/:projectId/tasks";
 export const TASK = `${TASKS}/:taskId` as const;
+
+export const newKey = () => ({ "Idempotency-Key": randomUUID() });
 
 export const clientOf = (baseUrl: string, headers: Record<string, string> = {}) =>
   createClient<typeof api>({ baseUrl, headers });
@@ -45,7 +48,7 @@ export function as(url: string, { apiKey, orgId, projectId }: Account) {
         ...init,
         headers: { ...headers, ...init.headers },
       }),
-    add: async (title: string) => unwrap(await client.post(TASKS, { params, body: { title } })),
+    add: async (title: string) => unwrap(await client.post(TASKS, { params, headers: newKey(), body: { title } })),
     titles: async () => unwrap(await client.get(TASKS, { params })).items.map(({ title }) => title),
   };
 }

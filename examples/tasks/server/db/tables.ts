@@ -1,4 +1,4 @@
-import type { Generated, Kysely } from "kysely";
+import type { Generated, Kysely, Transaction } from "kysely";
 import type { Task } from "../../contract/index.js";
 
 export interface Tables {
@@ -25,3 +25,4 @@ export interface Tables {
 }
 
 export type Db = Kysely<Tables>;
+export type Tx = Transaction<Tables>;

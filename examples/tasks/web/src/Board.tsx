@@ -7,6 +7,8 @@ import { useLiveTasks } from "./live.js";
 import { NewTask } from "./NewTask.js";
 import { STATUS_NAMES } from "./status.js";
 
+const DAY = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
+
 export function Board({ name, ...params }: ProjectKey & { name: string }) {
   const list = useInfiniteQuery(
     queries.infinite(TASKS, { params, query: { limit: 10 } }, { param: "cursor", next: (page) => page.nextCursor }),
@@ -63,6 +65,7 @@ function Row({ task, isOpen, onOpen }: { task: Task; isOpen: boolean; onOpen: ()
           {task.notes && <small>{task.notes}</small>}
         </span>
         {files > 0 && <small>{files === 1 ? "1 file" : `${files} files`}</small>}
+        <time dateTime={task.createdAt.toISOString()}>{DAY.format(task.createdAt)}</time>
         <span className="pill">{STATUS_NAMES[task.status]}</span>
       </button>
     </li>

@@ -1,10 +1,11 @@
-// The contract is imported as a type, so neither it nor zod is in the bundle.
 import { QueryClient } from "@tanstack/react-query";
-import { createClient, type Interceptor, type RequestOf, type ResponseOf, retry } from "routeform/client";
+import { type Interceptor, type RequestOf, type ResponseOf, retry, timeout } from "routeform/client";
+import { contractClient, type Decoded } from "routeform/contract";
 import { createQueries } from "routeform/query";
-import type { api } from "../../contract/index.js";
+import { api } from "../../contract/index.js";
 
-export type Api = typeof api;
+/** The API as `contractClient` gives it, where a date is a `Date`. */
+export type Api = Decoded<typeof api>;
 
 export const PROJECT = "/api/orgs/:orgId/projects/:projectId";
 export const TASKS = `${PROJECT}/tasks` as const;
@@ -27,7 +28,11 @@ const noticeLogout: Interceptor = async (call, next) => {
   return result;
 };
 
-export const client = createClient<Api>({ baseUrl: "", use: [noticeLogout, retry()] });
+/** An upload takes as long as it needs, and has a button to cancel it. */
+const limitWait: Interceptor = (call, next) =>
+  call.path === `${TASK}/attachments` ? next(call) : timeout(10_000)(call, next);
+
+export const client = contractClient(api, { baseUrl: "", use: [noticeLogout, retry(), limitWait] });
 export const queries = createQueries(client);
 
 /** Drops all that was read for the user before. */

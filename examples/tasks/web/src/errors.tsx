@@ -34,6 +34,7 @@ export function Problem({ error, fields = [] }: { error: Failure | null | undefi
   const text = matchError(error, {
     validation_failed: ({ issues }) => issues.find(({ path }) => !fields.includes(`${path[0]}`))?.message,
     network_error: () => "The server cannot be reached. Try again in a moment.",
+    timeout: () => "The server did not answer in time. Try again in a moment.",
     too_many_requests: ({ headers }) => `That was a lot at once. Try again in ${headers.get("Retry-After")} seconds.`,
     payload_too_large: () => "That is too large to send.",
     aborted: () => undefined,

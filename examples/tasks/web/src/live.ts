@@ -1,8 +1,8 @@
 // Keeps the cached pages of a project in step with the server.
 import type { InfiniteData } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
-import { reconnect, unwrap } from "routeform/client";
-import { cache, client, PROJECT, type ProjectKey, queries, TASKS, type Task, type TaskPage } from "./api.js";
+import { CallError, reconnect, unwrap } from "routeform/client";
+import { cache, client, PROJECT, type ProjectKey, queries, setUser, TASKS, type Task, type TaskPage } from "./api.js";
 
 export type Change = { event: "created" | "updated"; data: Task } | { event: "deleted"; data: { id: number } };
 
@@ -54,11 +54,16 @@ export function useLiveTasks({ orgId, projectId }: ProjectKey): boolean | undefi
     const controller = new AbortController();
     const start = (): void => {
       if (controller.signal.aborted) return;
-      // `reconnect` mends a stream that was open. This is for one that could not be opened, or was refused.
-      follow({ orgId, projectId }, controller.signal, setLive).catch(() => {
+      // `reconnect` mends a stream that broke. This is for one that could not be opened, or that the server has ended.
+      follow({ orgId, projectId }, controller.signal, setLive).catch((error) => {
         if (controller.signal.aborted) return;
+        const code = error instanceof CallError && error.code;
+        if (code === "unauthorized") return setUser(null);
+        // The project is no longer ours. Once the list says so, its board closes.
+        if (code === "not_found") void cache.invalidateQueries({ queryKey: queries.key("/api/orgs") });
         setLive(false);
-        setTimeout(start, 5000);
+        // Where events are missing, a new stream starts from now and reads the tasks again.
+        setTimeout(start, code === "events_pruned" ? 500 : 5000);
       });
     };
     start();

@@ -2,8 +2,9 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import Sqlite from "libsql";
 import { createClient, retry, unwrap } from "routeform/client";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { newPage } from "../../../../test/browser/chromium.js";
 import { launchServer } from "../../../../test/support/process.js";
 import { tempFolder } from "../../../../test/support/temp.js";
@@ -36,6 +37,13 @@ const issueOf = (page, label) =>
     .getByLabel(label)
     .evaluate((input) => document.getElementById(input.getAttribute("aria-describedby")).textContent);
 const stored = async (api) => unwrap(await api.get(TASKS, { params, query: { limit: 100 } })).items;
+
+/** Changes the database behind the server's back. */
+function execute(file, statements) {
+  const database = new Sqlite(file, { timeout: 5000 });
+  onTestFinished(() => void database.close());
+  database.exec(`begin immediate; ${statements}; commit`);
+}
 
 async function logIn(page, password = "demo") {
   await page.getByLabel("Username").fill("demo");
@@ -202,6 +210,86 @@ test.each(["SIGTERM", "SIGKILL"])(
     expect([...new Set(requests)]).toEqual(["/api/orgs/1/projects/1/events 1"]);
   },
 );
+
+test("a task shows its day in the reader's time zone, whether it was listed or came as an event", SLOW, async () => {
+  const { server, database, api } = await newBoard();
+  execute(database, "update tasks set created_at = '2024-01-31T23:30:00.000Z'");
+  const { page } = await newPage();
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send("Emulation.setTimezoneOverride", { timezoneId: "Asia/Tokyo" });
+  await page.goto(server.url);
+  await logIn(page);
+  await isLive(page);
+  const days = () => page.locator(".tasks time").allTextContents();
+  await expect.poll(days).toEqual(Array(6).fill("Feb 1"));
+
+  await page.route("**/tasks?*", () => {});
+  execute(database, "update tasks set created_at = '2024-03-31T23:30:00.000Z'");
+  const change = { params: { ...params, taskId: 6 }, headers: { "If-Match": "*" }, body: { status: "done" } };
+  unwrap(await api.patch(`${TASKS}/:taskId`, change));
+  await expect.poll(async () => (await days())[0]).toBe("Apr 1");
+});
+
+const PRUNED = "update tasks set title = 'Unheard of' where id = 6; update projects set last_pruned_event = 5";
+
+test.each(
+  [
+    ["the session has expired", "update secrets set expires_at = 1", "Welcome back", 0],
+    ["the user is no longer a member", "delete from members", "You are in no project yet.", 0],
+    ["events have been pruned", PRUNED, "Unheard of", 6],
+  ].flatMap((row) => ["open", "broken"].map((stream) => [stream, ...row])),
+)("the page notices, with its stream %s, that %s", SLOW, async (stream, _, statements, text, count) => {
+  const { server, database } = await newBoard();
+  const { page, seen } = await openBoard(server.url);
+  if (stream === "broken") {
+    server.child.kill("SIGKILL");
+    await page.getByText("Reconnecting…").waitFor();
+  }
+  execute(database, statements);
+  if (stream === "broken") await startServer(database, String(server.port));
+  await page.getByText(text).waitFor();
+  expect(await titles(page)).toHaveLength(count);
+  if (count > 0) await isLive(page);
+  expect(seen.errors.filter((error) => !error.startsWith("Failed to load resource"))).toEqual([]);
+});
+
+test("a logout in one tab takes the session's other tab to the login", SLOW, async () => {
+  const { server } = await newBoard();
+  const [{ page: one }, { page: two }] = [await openBoard(server.url), await newPage()];
+  await two.context().addCookies(await one.context().cookies());
+  await two.goto(server.url);
+  await isLive(two);
+  await click(one, "Log out");
+  await two.getByText("Welcome back").waitFor();
+  await logIn(two);
+  await isLive(two);
+  await expect.poll(() => titles(two)).toHaveLength(6);
+});
+
+test("a POST that hangs is repeated, and an upload may take longer", SLOW, async () => {
+  const { server } = await newBoard();
+  const { page } = await openBoard(server.url);
+  await page.clock.install();
+  const held = [];
+  await page.route(/\/(tasks|attachments)$/, (route) => void held.push(route));
+  await click(page, "New task");
+  await page.getByLabel("Title").fill("Slow");
+  await click(page, "Create task");
+  await expect.poll(() => held).toHaveLength(1);
+  await page.clock.fastForward(11_000);
+  await expect.poll(() => held).toHaveLength(2);
+  await held[1].continue();
+  await page.getByRole("form").waitFor({ state: "detached" });
+
+  await open(page, "Slow");
+  await page
+    .getByLabel("Attach a file")
+    .setInputFiles({ name: "a.txt", mimeType: "text/plain", buffer: randomBytes(9) });
+  await expect.poll(() => held).toHaveLength(3);
+  await page.clock.fastForward(11_000);
+  await held[2].continue();
+  await page.getByRole("link", { name: "a.txt" }).waitFor();
+});
 
 test(
   "a POST whose answer is lost is repeated under its key and makes one task, and one without a key is not",

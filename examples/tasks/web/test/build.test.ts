@@ -14,18 +14,23 @@ test("the app compiles without the server's code, and without Node's or Express'
   expect(stdout.split("\n").filter((file) => /@types\/(node|express)|tasks\/server/.test(file))).toEqual([]);
 });
 
-test("the bundle holds the app, React, TanStack Query and this checkout's client: no server, contract or zod", async () => {
+test("the bundle holds the app, the contract, React, TanStack Query, this checkout's client and one zod: no server", async () => {
   const { output } = await buildApp({ write: false });
   const files = output.flatMap(({ moduleIds = [] }) => moduleIds).filter((id) => !id.startsWith("\0"));
   const sourceOf = (id) => /.*node_modules\/([^/]+)/.exec(id)?.[1] ?? relative(root, join(id, ".."));
   expect([...new Set(files.map(sourceOf))].sort()).toEqual([
     "@tanstack",
+    "dist",
     "dist/client",
+    "dist/contract",
     "dist/query",
+    "examples/tasks/contract",
     "examples/tasks/web",
     "examples/tasks/web/src",
     "react",
     "react-dom",
     "scheduler",
+    "zod",
   ]);
+  expect(files.filter((id) => id.endsWith("zod/v4/core/core.js"))).toHaveLength(1);
 });

@@ -2,19 +2,23 @@
 import "./dom.js";
 import { QueryClientProvider } from "@tanstack/react-query";
 import { cleanup, fireEvent, render, screen } from "@testing-library/react";
-import { mockFetch, type Stubs } from "routeform/client";
+import { mockFetch, type ResponseOf, type Stubs } from "routeform/client";
 import { Unauthorized } from "routeform/contract";
 import { afterEach, expect, test, vi } from "vitest";
+import type { api } from "../../contract/index.js";
 import { App } from "../src/App.js";
-import { type Api, cache, PROJECT, TASK, TASKS, type Task } from "../src/api.js";
+import { cache, PROJECT, TASK, TASKS } from "../src/api.js";
 
-const task: Task = {
+// Stubs answer as the server does, so a date is text here.
+type Api = typeof api;
+
+const task: ResponseOf<Api, typeof READ> = {
   id: 1,
   title: "Water the plants",
   notes: "",
   status: "todo",
   version: 1,
-  createdAt: "",
+  createdAt: "2024-01-31T09:30:00.000Z",
   attachments: [],
 };
 
