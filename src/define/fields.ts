@@ -56,7 +56,7 @@ export interface RouteFields<
   Data = never,
 > extends RouteOptions {
   readonly method: M;
-  /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. */
+  /** Express 5 syntax: `/:id`, `/:name.:ext`, `/*rest`, `{/:optional}`. Non-ASCII text matches its encoded form. */
   readonly path: Path;
   /** Without it, the path's parameters are strings. It may also name those of its routers' prefixes. */
   readonly params?: M extends string ? CheckParams<Path, Params>["type"] : CheckParams<Path, Params>["type"] | Params;

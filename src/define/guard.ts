@@ -28,7 +28,7 @@ interface GuardFields<Params, Query, Headers, Cookies, Body, Kind, PerCall> {
   /** Makes its required headers required in each call of the client, as an `Idempotency-Key` should be. */
   readonly perCall?: PerCall;
   readonly cookies?: Cookies;
-  /** The body is read at this point, once. The route's own schema still sees all of it. */
+  /** Reads the body at this point. The route's schema, even a strict one, still takes it, and callers' types have both. */
   readonly body?: Body;
   /** The kinds that `run` may fail with. */
   readonly errors?: readonly Kind[];
@@ -147,7 +147,10 @@ export type Provided<Adds> = (Success<unknown> | Failure<unknown>) & { readonly 
 
 type Continue = <Adds extends object | undefined = undefined>(additions?: Adds) => Promise<Provided<Resolved<Adds>>>;
 
-/** Runs the rest of the request with additions to `ctx`. It never rejects. */
+/**
+ * Runs the rest of the request with additions to `ctx`. It never rejects: after a `timeout` it gives a failure, once the
+ * handler has finished. An `AsyncLocalStorage` that is entered around it also holds for a stream that is sent later.
+ */
 export interface Next extends Continue {
   /** As `next`, but a failure is thrown, for a transaction that rolls back on a throw. It is still answered as itself. */
   readonly orThrow: Continue;
@@ -158,7 +161,8 @@ export interface Next extends Continue {
    */
   readonly answer: (success: Success<unknown> | StoredAnswer) => Promise<Provided<never>>;
   /**
-   * Once `next` has succeeded, its answer as plain JSON data, for `answer` to give again. Cookies are left out.
+   * Once `next` has succeeded, its answer as plain JSON data, for `answer` to give again, in whichever form
+   * that request's `Accept` asks for. Cookies are left out.
    * It is `undefined` after a failure, and for a file, a stream or a manual reply.
    */
   readonly stored: () => StoredAnswer | undefined;

@@ -30,6 +30,7 @@ export declare abstract class RequestTools {
   get rawBody(): () => Promise<Buffer>;
   /**
    * Runs a task once the response has been sent, whatever it was. Its failure is reported, and a shutdown waits for it.
+   * The request's uploads stay until it has finished.
    * @example after(() => audit.note(requestId));
    */
   get after(): AfterTasks;

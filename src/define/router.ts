@@ -24,7 +24,7 @@ interface RouterFields<Prefix, Routes, G, Kind, Mapper> extends Layer {
   readonly guards?: G;
   /** Kinds that any route within may answer with, from middleware, say. */
   readonly errors?: readonly Kind[];
-  /** `mapError` rules, tried after those of the routes within. */
+  /** `mapError` rules, tried after those of the routes within. Their kinds are listed for every one of those routes. */
   readonly catch?: readonly Mapper[];
   /** Tells `requireAuth` that the routes within are meant for strangers. Their guards still run. */
   readonly public?: boolean;

@@ -24,6 +24,7 @@ export interface Scope<Deps, Ctx, Declared, At extends AnyPlace = Root> {
   ) => Scope<Deps, Extended<Ctx, AddsOf<G>>, Declared | DeclaredBy<G>, At>;
   /**
    * A new scope, whose routes lie under a prefix. Its handlers, guards and providers get the prefix's parameters.
+   * The schema runs once, after the guards that were added before `at`. A router's `prefix` goes in front of this one.
    * @example const org = authed.at("/orgs/:orgId", z.object({ orgId: z.int() }));
    */
   readonly at: <const Path extends string, Params extends Schema<object> = Schema<PathParams<Path>, PathParams<Path>>>(
@@ -74,6 +75,7 @@ function scopeOf(scoped: Scoped): unknown {
 
 /**
  * Starts a scope whose routes need `Deps` in `compile`'s `context`. Keep scopes in files that import no routes.
+ * A guard on a router around the routes may supply `Deps` instead.
  * @example
  * const base = scope<{ users: UserStore }>();
  * const authed = base.use(bearer(verify));

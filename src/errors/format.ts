@@ -41,7 +41,7 @@ export interface ProblemKind {
 /** How answers look on the wire. Each body comes with its schema, so that OpenAPI describes what is sent. */
 export interface Format {
   readonly error: {
-    /** Defaults to `application/json`. */
+    /** Defaults to `application/json`. Under a type that is not JSON, a string body is sent as it is. */
     readonly contentType?: string;
     /** Changes an error's status: 422 for `validation_failed`, say. */
     readonly status?: (error: { readonly code: string; readonly status: number }) => number;

@@ -14,6 +14,7 @@ export interface Issue extends IssueFacts {
   readonly path: readonly (string | number)[];
   /** zod's issue code: `invalid_type`, `too_small` and so on. */
   readonly code: string;
+  /** The schema's own message, else that of `z.config({ customError })`, else that of zod's locale or of routeform. */
   readonly message: string;
 }
 

@@ -64,6 +64,7 @@ async function runAsync(steps: AsyncGenerator, unbegun: () => number): Promise<A
 
 /**
  * Runs steps that may fail, and gives the first failure or what the function returns. `finally` blocks run either way.
+ * If a step in such a block fails too, the first failure stands.
  * @example
  * chain(async function* (take) {
  *   const task = yield* take(tasks.find(id));

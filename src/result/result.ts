@@ -96,7 +96,7 @@ type Wrapped<R> = [R] extends [never]
 
 /**
  * Wraps a function so that it gives a Result and never throws. Sync stays sync and async stays async.
- * A Result that `fn` returns is passed on as it is.
+ * A Result that `fn` returns is passed on as it is. A thrown value that is no `Error` becomes the `cause` of one.
  * @example const parse = operation((text: string) => new URL(text));
  */
 export function operation<Args extends unknown[], R>(fn: (...args: Args) => R): (...args: Args) => Wrapped<R> {
