@@ -37,7 +37,7 @@ export interface ClientOptions {
   readonly use?: readonly Interceptor[];
   /** Replaces the global `fetch`: with `mockFetch`, say. */
   readonly fetch?: Fetch;
-  /** Reads the error bodies of a custom format. Without it they are `unexpected_response`. */
+  /** Reads a custom format's errors, which are otherwise `unexpected_response`. Return the code, and any `details` and `issues`. */
   readonly readError?: (
     body: unknown,
     status: number,

@@ -44,7 +44,7 @@ async function run(
 
 /**
  * A typed client for a tree of routes or of contracts. It needs only the tree's type, so nothing of the server reaches a browser.
- * Name the type of `compile`'s options second, if their guards or mappers add errors.
+ * Name the type of `compile`'s options second, if their guards or mappers add errors. `mockFetch` takes it second too, and `RequestOf` third.
  * @example
  * const client = createClient<typeof api>({ baseUrl: "https://example.com", use: [retry()] });
  * const result = await client.get("/api/users/:id", { params: { id: 7 } });

@@ -80,6 +80,8 @@ async function answer(stubs: AnyStubs, input: string | URL | Request, init: Requ
  * A `fetch` that answers from typed stubs, for a front end's tests. A stub returns its route's data, or what `fail`,
  * `reply`, `events` or `lines` make. A stub that throws is a network error, and so is a missing one.
  * A stream's source may throw an error of a kind, which the client's loop then throws.
+ * For a call whose `Accept` asks for another form, return text or a Blob. Leave `readError` and `readData` out of a mocked client.
+ * It can replace the global `fetch`: a request from other code is matched by URL, and its parameters and query stay text.
  * @example
  * const fetch = mockFetch<typeof api>({ "GET /tasks/:id": ({ params }) => ({ id: params.id, title: "Test" }) });
  * const client = createClient<typeof api>({ baseUrl: "", fetch });

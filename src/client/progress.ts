@@ -60,8 +60,9 @@ function sizeOf(body: unknown): number {
 }
 
 /**
- * Reports how much of a call's body has been sent. In a browser the call then goes by `XMLHttpRequest`.
- * Elsewhere, or where the client has a `fetch` of its own, it reports only the start and the end.
+ * Reports how much of a call's body has been sent. In a browser the call then goes by `XMLHttpRequest`, so its answer
+ * arrives whole, and of `init` only `credentials` applies.
+ * Elsewhere, with a custom `fetch` or with `credentials: "omit"`, it reports only the start and the end.
  * @example await client.post("/files", { body: { file }, use: [uploadProgress(({ loaded, total }) => show(loaded / total))] })
  */
 export function uploadProgress(onProgress: (progress: UploadProgress) => void): Interceptor {

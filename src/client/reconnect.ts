@@ -66,6 +66,7 @@ function lost(cause: unknown, { headers }: ClientResult): CallError {
 /**
  * Keeps a loop over events going when the stream ends, breaks or goes silent, by asking again with `Last-Event-ID`.
  * The loop ends at a 204 or when the signal aborts, and throws a `CallError` if the server refuses.
+ * Silence is three missed heartbeats. A POST is sent again only if it has an `Idempotency-Key`.
  * @example await client.get("/events", { signal, use: [reconnect()] })
  */
 export function reconnect(options: ReconnectOptions = {}): Interceptor {

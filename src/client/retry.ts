@@ -15,6 +15,7 @@ export interface RetryOptions {
 /**
  * Repeats a call after a network error, a `timeout`, 408, 429, 502, 503 or 504, if its method is idempotent or it has an
  * `Idempotency-Key`. It backs off with jitter, and honours `Retry-After` and the signal.
+ * The key has to be in the call's `headers` or come from an earlier interceptor. One in the client's `headers` does not count.
  * @example createClient<typeof api>({ baseUrl, use: [retry()] })
  */
 export function retry({ retries = 2, delay = 300, maxDelay = 30_000 }: RetryOptions = {}): Interceptor {

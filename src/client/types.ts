@@ -231,7 +231,10 @@ export interface Client<Api, Options = unknown> {
   readonly put: Call<Api, "PUT", DeclaredByOptions<Options>>;
   readonly patch: Call<Api, "PATCH", DeclaredByOptions<Options>>;
   readonly delete: Call<Api, "DELETE", DeclaredByOptions<Options>>;
-  /** Gives the call for any other method: `client.method("HEAD")("/files/:name", …)`. HEAD takes GET's paths too. */
+  /**
+   * Gives the call for any other method: `client.method("HEAD")("/files/:name", …)`. HEAD takes GET's paths too.
+   * A failed HEAD has its `code`, from the `Error-Code` header, but no `details` or `issues`.
+   */
   readonly method: <M extends Exclude<Method, "ALL">>(
     method: M,
   ) => Call<Api, M, DeclaredByOptions<Options>, M extends "HEAD" ? M | "GET" : M>;

@@ -141,6 +141,7 @@ async function decoded(result: ClientResult, contract: Placed): Promise<ClientRe
 /**
  * `createClient` with the contracts at hand. Answers are decoded, so a date is a `Date`, a bigint a `bigint` and a codec
  * its output, and a call may give a codec's output too. Nothing is validated: what a newer server adds passes through.
+ * A union is read as the member that fits best. Where a codec's two sides have one type, a call's value counts as its output.
  * @example const client = contractClient(api, { baseUrl: "https://example.com" });
  */
 export function contractClient<Api extends ContractTree>(contracts: Api, options: ClientOptions): Client<Decoded<Api>> {

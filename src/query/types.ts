@@ -98,6 +98,7 @@ export type Read<Api, App, M extends string, Path extends string, Passed> = Reso
 export interface Queries<Api, Options = unknown, App = DeclaredByOptions<Options>> {
   /**
    * The options of a GET, or of another read whose method comes first. `skipToken` may stand for the input.
+   * An answer without data is cached as `null`. For a typed `getQueryData`, wrap the options in TanStack's `queryOptions`.
    * @example useQuery(queries.query("/tasks/:id", id ? { params: { id } } : skipToken))
    * @example useQuery(queries.query("POST", "/search", { body }))
    */

@@ -63,9 +63,16 @@ export interface CorsOptions {
 }
 
 export interface ShutdownOptions {
-  /** Milliseconds that `onShutdown`, requests and upgraded sockets get to finish before they are cut. Default 10,000. */
+  /**
+   * Milliseconds that `onShutdown`, requests and upgraded sockets get to finish before they are cut. Default 10,000.
+   * The default logger waits until the same deadline for a slow reader of standard output.
+   */
   readonly timeout?: number;
-  /** Whether SIGTERM, SIGINT and uncaught errors shut the server down and end the process. Default `true`. */
+  /**
+   * Whether SIGTERM, SIGINT and uncaught errors shut the server down and end the process. Default `true`. A second Ctrl+C
+   * exits at once, and an `onClose` that hangs exits with 1. An uncaught error also goes to standard error, unless the
+   * default logger has written it. `close()` removes the listeners.
+   */
   readonly signals?: boolean;
 }
 
@@ -79,7 +86,7 @@ export interface ServerOptions {
   readonly path?: string | undefined;
   /** Node's TLS options. `key`, `cert`, `ca`, `crl` and `pfx` may be file paths, alone or in lists. */
   readonly https?: TlsOptions | undefined;
-  /** An existing app to adopt. Its own middleware and routes come first. */
+  /** An existing app to adopt. Its own middleware and routes come first, ahead of `before` too. */
   readonly app?: Express;
   /** `true` allows any origin. */
   readonly cors?: boolean | CorsOptions;

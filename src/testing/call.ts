@@ -107,6 +107,7 @@ async function runGuard(guard: AnyGuard, given: GuardCallInput<unknown>): Promis
 /**
  * Runs a route's guards, validation and handler with no socket, and gives its typed Result. Its routers' guards and any
  * Express middleware do not run: `testClient` is for those. Given a guard, it runs that and gives its additions.
+ * Tasks given to `after` have run by the time that it resolves. Replacing one alternative of an `anyOf` replaces the whole.
  * @example const result = await call(getUser, { params: { id: 7 }, context: { users }, replace: [[login, { me }]] });
  */
 export function call<R extends AnyRoute | AnyGuard, const G extends readonly (AnyGuard | string)[] = []>(
