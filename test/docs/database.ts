@@ -4,22 +4,22 @@ import { join } from "node:path";
 import { Kysely, PostgresDialect, SqliteDialect, sql } from "kysely";
 import { root } from "../support/process.js";
 
-// The drivers are Conduit's, which `npm test` installs anyway.
-const load = createRequire(join(root, "examples/conduit/package.json"));
+/** Loads one of Conduit's packages, which `npm test` installs anyway. */
+export const fromConduit = createRequire(join(root, "examples/conduit/package.json"));
 
 async function connect(server) {
-  if (!server) return { dialect: new SqliteDialect({ database: new (load("libsql"))(":memory:") }) };
+  if (!server) return { dialect: new SqliteDialect({ database: new (fromConduit("libsql"))(":memory:") }) };
   const { scratchDatabase } = await import("../../examples/conduit/scripts/database.js");
   const { url, drop } = await scratchDatabase(server);
-  const pool = new (load("pg").Pool)({ connectionString: url }).on("error", () => {});
+  const pool = new (fromConduit("pg").Pool)({ connectionString: url }).on("error", () => {});
   return { dialect: new PostgresDialect({ pool }), drop };
 }
 
-export async function openDatabase(schema) {
+export async function openDatabase(statements) {
   const server = process.env.TEST_DATABASE_URL;
   const { dialect, drop } = await connect(server);
   const db = new Kysely({ dialect });
-  const text = server ? schema.replaceAll("integer primary key autoincrement", "serial primary key") : schema;
-  for (const statement of text.trim().split(/;$/m).filter(Boolean)) await sql.raw(statement).execute(db);
+  const id = "integer primary key autoincrement";
+  for (const text of statements) await sql.raw(server ? text.replace(id, "serial primary key") : text).execute(db);
   return { db, close: () => db.destroy().then(drop) };
 }

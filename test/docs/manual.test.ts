@@ -6,7 +6,7 @@ import { run } from "../package/commands.js";
 import { start } from "../support/app.js";
 import { launch, launchServer, root } from "../support/process.js";
 import { tempFolder } from "../support/temp.js";
-import { blocksOf, commandsIn, filesOf, patternOf, read, TOOL_RECIPES } from "./pages.js";
+import { blocksOf, commandsIn, filesOf, needsNoTool, patternOf, read } from "./pages.js";
 
 const pages = [
   "README.md",
@@ -14,7 +14,7 @@ const pages = [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
-const sourcesOf = (page) => filesOf(blocksOf(page).filter(({ section }) => !TOOL_RECIPES.includes(section)));
+const sourcesOf = (page) => filesOf(blocksOf(page).filter(needsNoTool));
 const exampleIn = (page) => Object.values(sourcesOf(page))[0];
 
 /** A folder within the package, where "routeform" resolves to the build. */
@@ -24,6 +24,10 @@ function project(files) {
   return tempFolder(files, parent);
 }
 
+const companions = {
+  "docs/recipes.md": { "api.ts": read("test/docs/api.ts"), "usage.ts": read("test/docs/usage.ts") },
+};
+
 // Each page is a program of its own, since one may augment the library's types.
 test.each(pages.filter(exampleIn))("the TypeScript in %s compiles", async (page) => {
   const config = {
@@ -31,7 +35,7 @@ test.each(pages.filter(exampleIn))("the TypeScript in %s compiles", async (page)
     compilerOptions: { noEmit: true, rootDir: ".", outDir: "out" },
     include: ["."],
   };
-  const folder = project({ ...sourcesOf(page), "tsconfig.json": JSON.stringify(config) });
+  const folder = project({ ...sourcesOf(page), ...companions[page], "tsconfig.json": JSON.stringify(config) });
   expect(await launch(["node_modules/typescript-7/bin/tsc", "-p", folder]).exited).toMatchObject({
     code: 0,
     stdout: "",

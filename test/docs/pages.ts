@@ -55,11 +55,17 @@ export function patternOf(shown) {
   return new RegExp(`^${parts.join(isJson ? '[^"]+' : ".*")}$`, "s");
 }
 
-/** A recipe that installs a tool, which this checkout lacks. `test/package/recipes.test.ts` compiles and runs those. */
-export const TOOL_RECIPES = [
-  "Trace with OpenTelemetry",
-  "Report faults to Sentry",
-  "Add WebSockets",
-  "Test with Jest",
-  "Run on AWS Lambda",
-];
+/** The recipes that install a tool, which this checkout lacks. `test/package/recipes.test.ts` compiles and runs them. */
+export const TOOLS = {
+  drizzle: "Run a request in a transaction",
+  diff: "Fail CI on a breaking change",
+  gateway: "Write OpenAPI 3.0",
+  sockets: "Add WebSockets",
+  otel: "Trace with OpenTelemetry",
+  sentry: "Report faults to Sentry",
+  lambda: "Run on AWS Lambda",
+  vitest: "Test with vitest",
+  jest: "Test with Jest",
+};
+
+export const needsNoTool = ({ section }) => !Object.values(TOOLS).includes(section);

@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { root } from "../support/process.js";
 import { attempt, run } from "./commands.js";
 
@@ -55,7 +55,7 @@ export async function newReader() {
       let log = "";
       for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (log += chunk));
       const starts = () => log.split('"listening"').length - 1;
-      const started = (times) => expect.poll(() => starts() >= times || log, { timeout: 60_000 }).toBe(true);
+      const started = (times) => vi.waitFor(() => expect(starts() >= times || log).toBe(true), { timeout: 60_000 });
       await started(1);
       /** Signals all its processes, as a terminal does, and waits for their end. */
       const stop = (signal) => process.kill(-child.pid, signal) && closed;
