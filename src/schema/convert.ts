@@ -165,15 +165,25 @@ function all(values: unknown[]): Awaitable<unknown[]> {
   return values.some(isThenable) ? Promise.all(values) : values;
 }
 
-/** Gives the value itself if nothing in it changes. */
-function convert(schema: Node, value: unknown, walk: Walk): Awaitable<unknown> {
+/** Whether a record's key is one of those that it names. JSON spells a numeric one as text. */
+function isOwnKey({ keyType }: core.$ZodRecordDef, key: string, walk: Walk): boolean {
+  return [key, Number(key)].some((one) => misfit(keyType, one, walk) === 0);
+}
+
+/** Gives the value itself if nothing in it changes. With `sharesKeys`, it is a side of an intersection. */
+function convert(schema: Node, value: unknown, walk: Walk, sharesKeys = false): Awaitable<unknown> {
   if (value === undefined) return value;
   const [, def] = opened(schema, value);
   const by = (part: Node | null | undefined, item: unknown): Awaitable<unknown> =>
     part ? convert(part, item, walk) : item;
-  if (def.type === "union") return by(choose(def, value, walk), value);
-  if (def.type === "intersection")
-    return andThen(all([by(def.left, value), by(def.right, value)]), ([left, right]) => merged(value, left, right));
+  if (def.type === "union") {
+    const chosen = choose(def, value, walk);
+    return chosen ? convert(chosen, value, walk, sharesKeys) : value;
+  }
+  if (def.type === "intersection") {
+    const sides = [def.left, def.right].map((side) => convert(side, value, walk, true));
+    return andThen(all(sides), ([left, right]) => merged(value, left, right));
+  }
   if (def.type === "pipe") {
     if (def.transform) return throughCodec(def as core.$ZodCodecDef, value, walk);
     // A request holds what a pipe takes, and an answer what it gives.
@@ -201,7 +211,9 @@ function convert(schema: Node, value: unknown, walk: Walk): Awaitable<unknown> {
   const after = before.map((part, index) => {
     if (index % 2 === 0)
       return def.type === "record" && opened(def.keyType, part)[1].type === "pipe" ? by(def.keyType, part) : part;
-    const member = memberAt(before[index - 1] as string);
+    const key = before[index - 1] as string;
+    if (def.type === "record" && (sharesKeys || def.mode === "loose") && !isOwnKey(def, key, walk)) return part;
+    const member = memberAt(key);
     // In a list, JSON writes `null` for `undefined`.
     const wasUndefined =
       isList &&

@@ -350,3 +350,13 @@ test("queries cache decoded data, and a stub's error has its details encoded for
   expect(await ask(contractClient(ledger, { baseUrl: "", fetch }))).toEqual({ since: at, at });
   expect(await ask(createClient({ baseUrl: "", fetch }))).toEqual({ since: 86_400, at: at.toJSON() });
 });
+
+test.each([
+  ["a loose record", z.looseRecord(z.string().regex(/^n/), z.bigint())],
+  ["a record beside an object", z.record(z.string().regex(/^n/), z.bigint()).and(z.object({ zip: z.string() }))],
+  ["one in a union", z.union([z.null(), z.record(z.literal("n"), z.bigint())]).and(z.object({ zip: z.string() }))],
+])("%s converts only the values of its own keys", async (_name, response) => {
+  const api = router({ routes: { read: contract({ method: "GET", path: "/", response }) } });
+  const client = await serving(api, { read: () => ok({ n: 1n, zip: "0123" }) });
+  expect((await client.get("/")).data).toEqual({ n: 1n, zip: "0123" });
+});
