@@ -49,6 +49,15 @@ const NOT_MODIFIED: Response = { description: titleOf(304), headers: ETAG };
 
 const HEARTBEAT = { "Heartbeat-Interval": header("The milliseconds between heartbeats.") };
 
+/** Each schema once. One that only lacks another's description adds nothing to it. */
+function distinct(given: readonly JsonSchema[]): JsonSchema[] {
+  const isBarer = (one: JsonSchema, { description, ...rest }: JsonSchema): boolean =>
+    description !== undefined && isDeepStrictEqual(one, rest);
+  return given.filter(
+    (one, at) => !given.some((other, index) => isBarer(one, other) || (index < at && isDeepStrictEqual(one, other))),
+  );
+}
+
 /** Headers or media types that several causes give. Where they share a name, a value may fit the schema of any. */
 function joined(causes: readonly Bag<Bag>[], finish = (one: Bag, _all: Bag[]): Bag => one): Bag<Bag> {
   const byName = new Map<string, { name: string; all: Bag[] }>();
@@ -58,9 +67,9 @@ function joined(causes: readonly Bag<Bag>[], finish = (one: Bag, _all: Bag[]): B
     entry.all.push(one);
   }
   const entries = [...byName.values()].map(({ name, all }) => {
-    const given = all.flatMap(({ schema }) => schema ?? []);
-    const schemas = given.filter((one, at) => given.findIndex((other) => isDeepStrictEqual(one, other)) === at);
-    return [name, finish({ ...all[0], schema: schemas.length > 1 ? { anyOf: schemas } : schemas[0] }, all)];
+    const schemas = distinct(all.flatMap(({ schema }) => schema ?? []) as JsonSchema[]);
+    const first = all.find(({ description }) => description) ?? all[0];
+    return [name, finish({ ...first, schema: schemas.length > 1 ? { anyOf: schemas } : schemas[0] }, all)];
   });
   return Object.fromEntries(entries);
 }

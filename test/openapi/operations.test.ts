@@ -159,3 +159,14 @@ describe("docs", () => {
     expect(() => docs(echo(z.tuple([z.int().meta({ id: "A" }), z.null().meta({ id: "A" })])))).toThrow('the id "A"');
   });
 });
+
+test("a header that two errors share has one schema, with the description that either gives", () => {
+  const errors = [z.int(), z.int().describe("Seconds")].map((wait, at) =>
+    defineError({ code: `slow_${at}`, status: 429, headers: z.object({ "Retry-After": wait }) }),
+  );
+  expect(operationOf(get("/", { errors })).responses[429].headers["Retry-After"]).toMatchObject({
+    description: "Seconds",
+    required: true,
+    schema: { type: "integer" },
+  });
+});
