@@ -14,6 +14,8 @@ import { guardName, type ResolvedRoute } from "./resolved-route.js";
 interface Named {
   readonly name: string;
   readonly schema: Schema;
+  /** Where its value goes. Data that is answered has no `at`. */
+  readonly at?: (typeof LOCATIONS)[number];
 }
 
 function inputsOf({ route, flatGuards }: ResolvedRoute): Named[] {
@@ -22,7 +24,7 @@ function inputsOf({ route, flatGuards }: ResolvedRoute): Named[] {
     for (const at of LOCATIONS) {
       const schema = reader[at];
       if (schema)
-        inputs.push({ name: reader === route ? `"${at}"` : `"${at}" of ${guardName(reader as AnyGuard)}`, schema });
+        inputs.push({ name: reader === route ? `"${at}"` : `"${at}" of ${guardName(reader as AnyGuard)}`, schema, at });
     }
   }
   return inputs;
@@ -32,13 +34,13 @@ function outputsOf({ responses, answers, errors }: ResolvedRoute): Named[] {
   const outputs: Named[] = [];
   for (const { status, item, schema = item, headers, events } of responses.concat(answers)) {
     if (schema) outputs.push({ name: `the ${status} response`, schema });
-    if (headers) outputs.push({ name: `the ${status} response's headers`, schema: headers });
+    if (headers) outputs.push({ name: `the ${status} response's headers`, schema: headers, at: "headers" });
     for (const [name, data] of events ? Object.entries(events) : [])
       outputs.push({ name: `the event "${name}"`, schema: data });
   }
   for (const { code, details, headers } of errors) {
     if (details) outputs.push({ name: `the details of "${code}"`, schema: details });
-    if (headers) outputs.push({ name: `the "${code}" error's headers`, schema: headers });
+    if (headers) outputs.push({ name: `the "${code}" error's headers`, schema: headers, at: "headers" });
   }
   return outputs;
 }
@@ -82,10 +84,11 @@ function checkDirection({ name, schema }: Named, mark: OneWay, warn: Report): vo
 export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): boolean {
   const inputs = inputsOf(row);
   const outputs = outputsOf(row);
+  const all = inputs.concat(outputs);
   const notable = (named: Named): boolean => !isOrdinary(named.schema);
-  if (inputs.concat(outputs).filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return false;
-  for (const { name, schema } of inputs.concat(outputs.filter(({ name }) => name.endsWith("headers")))) {
-    if (!name.startsWith('"body"') && typeOf(schema) !== "object" && !fieldsOf(schema)) {
+  if (all.filter((named) => notable(named) && !checkSchema(named, report)).length > 0) return false;
+  for (const { name, schema, at } of all) {
+    if (at && at !== "body" && typeOf(schema) !== "object" && !fieldsOf(schema)) {
       report("unsupported_schema", `The schema for ${name} takes no object.`, "Use z.object({ name: … }).");
     }
   }
@@ -104,11 +107,11 @@ export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): 
       report("unsupported_schema", `The schema for ${name} holds z.file().`, "Use content.file() and reply.file().");
     }
   }
-  for (const { name, schema } of inputs.filter(notable)) {
+  for (const { name, schema, at } of inputs.filter(notable)) {
     checkCarried(name, schema, report, warn);
     // A path names a thing by an id that nobody may change.
-    if (!name.startsWith('"params"')) checkDirection({ name, schema }, "readOnly", warn);
+    if (at !== "params") checkDirection({ name, schema }, "readOnly", warn);
   }
-  checkVersions(inputs.concat(outputs).filter(notable), warn);
+  checkVersions(all.filter(notable), warn);
   return true;
 }
