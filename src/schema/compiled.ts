@@ -31,7 +31,7 @@ function compilesBadly(check: Check, type: string): boolean {
 }
 
 /** Whether a part, leaving its children aside, compiles to code that does what it does. */
-export function isCompilable(node: Node): boolean {
+function isCompilable(node: Node): boolean {
   const def = defOf(node);
   if (!COMPILABLE.has(def.type) || callsUserCode(node) || def.checks?.some((check) => compilesBadly(check, def.type)))
     return false;

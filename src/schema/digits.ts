@@ -1,7 +1,7 @@
 // JSON's numbers may have more digits than a double holds. Where a schema can keep them, it gets them from the source.
 import type { Bag } from "../util/values.js";
 import { holding } from "./graph.js";
-import { alternativesOf, coerces, isOpaque, literalsOf, memberAt } from "./inspect.js";
+import { alternativesOf, coerces, isInteger, isOpaque, literalsOf, memberAt } from "./inspect.js";
 import type { Node } from "./internals.js";
 import { childrenOf, defOf } from "./nodes.js";
 import type { Convert } from "./reading.js";
@@ -30,11 +30,7 @@ function wantsDigits(node: Node): boolean {
 export const keepsDigits: (schema: Schema) => boolean = holding(wantsDigits);
 
 function takesAnyDouble(node: Node): boolean {
-  const def = defOf(node);
-  const formats = [def, ...(def.checks ?? []).map((check) => check._zod.def)].map(
-    (one) => "format" in one && one.format,
-  );
-  return isOpaque(node) || (def.type === "number" && !formats.some((format) => String(format).includes("int")));
+  return isOpaque(node) || (defOf(node).type === "number" && !isInteger(node));
 }
 
 /** What a schema gets for a number with these digits: its exact value, if the alternative that comes first can keep that. */

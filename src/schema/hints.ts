@@ -1,6 +1,7 @@
 // Tells a client how to write a number, a boolean or a date, with examples that its schema would take.
+import { isInteger } from "./inspect.js";
 import type { Node } from "./internals.js";
-import { defOf, perSchema } from "./nodes.js";
+import { checksOf, defOf, perSchema } from "./nodes.js";
 import { SCALARS } from "./scalars.js";
 import { passes } from "./text.js";
 import { callsUserCode } from "./user-code.js";
@@ -23,15 +24,14 @@ export const hintFor: (schema: Node) => string | undefined = perSchema((schema) 
   const def = defOf(schema);
   const [form, ...usual] = FORMS[def.type] ?? [];
   if (!form) return undefined;
-  const checks = [def, ...(def.checks ?? []).map((check) => check._zod.def)] as { format?: string; value?: unknown }[];
-  const limits = near(checks.flatMap(({ value }) => (value === undefined ? [] : Number(value))));
+  const limits = near(checksOf(schema).flatMap(({ value }) => (value === undefined ? [] : Number(value))));
   const others = limits.map((limit) => String(def.type === "date" ? new Date(limit).toJSON() : limit));
   // There is no telling what the user's own check would take.
   const fits = (text: string): boolean =>
     !callsUserCode(schema as Node) && passes(schema as Node, SCALARS[def.type]?.read(text));
   const examples = usual.some(fits) ? usual.filter(fits) : others.filter(fits).slice(0, 1);
   return [
-    `Expected ${def.type === "number" && checks.some(({ format }) => format?.includes("int")) ? `${form} that is whole` : form}`,
+    `Expected ${isInteger(schema) ? `${form} that is whole` : form}`,
     ...(examples.length > 0 ? [`such as ${examples.join(" or ")}`] : []),
     ...(def.type === "number" ? ["with no more digits than a double holds"] : []),
   ].join(", ");

@@ -2,7 +2,7 @@
 import * as core from "zod/v4/core";
 import { finding, holding, inferring, locating, type Step } from "./graph.js";
 import { encoderOf, isInstanceTest, type Node, whenMissing } from "./internals.js";
-import { childrenOf, defOf, isContainer, isLeaf, nodeOf, perSchema } from "./nodes.js";
+import { checksOf, childrenOf, defOf, isContainer, isLeaf, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 /** The children that get a part's own value. With `decoded`, a codec is what it decodes to. */
@@ -21,21 +21,28 @@ function layersOf(schema: Schema, decoded: boolean, seen: Set<Node> = new Set())
   return seen;
 }
 
-function innermost(schema: Schema, decoded: boolean): Node[] {
-  return [...layersOf(schema, decoded)].filter((layer) => isContainer(layer) || childrenOf(layer).length === 0);
+/** Wrappers give their inner schema's own list, or a thousand fields around one long union would each make theirs. */
+function spreading(decoded: boolean): (schema: Schema) => readonly Node[] {
+  const spread = perSchema((schema) =>
+    [...layersOf(schema, decoded)].filter((layer) => isContainer(layer) || childrenOf(layer).length === 0),
+  );
+  const opened = perSchema((schema) => {
+    const wrappers = new Set([nodeOf(schema)]);
+    for (const node of wrappers) {
+      const [only, other] = defOf(node).type === "union" ? [] : layersUnder(node, decoded);
+      if (!only || other) return spread(node);
+      wrappers.add(only);
+    }
+    return [];
+  });
+  return (schema) => (isLeaf(schema) || isContainer(schema) ? [nodeOf(schema)] : opened(schema));
 }
-
-const openedUp = perSchema((schema) => innermost(schema, false));
 
 /** The schemas that may meet an input first: wrappers are opened, and unions and intersections spread. */
-export function alternativesOf(schema: Schema): readonly Node[] {
-  return isLeaf(schema) || isContainer(schema) ? [nodeOf(schema)] : openedUp(schema);
-}
+export const alternativesOf: (schema: Schema) => readonly Node[] = spreading(false);
 
 /** The same for a value as a handler has it: a codec counts as what it decodes to. */
-export const decodedAlternativesOf: (schema: Schema) => readonly Node[] = perSchema((schema) =>
-  innermost(schema, true),
-);
+export const decodedAlternativesOf: (schema: Schema) => readonly Node[] = spreading(true);
 
 const isFileTest = perSchema((schema) => {
   const { fn } = defOf(schema) as { fn?: unknown };
@@ -56,6 +63,10 @@ export function isOpaque(schema: Schema): boolean {
 
 export function coerces(schema: Schema): boolean {
   return (defOf(schema) as { coerce?: boolean }).coerce === true;
+}
+
+export function isInteger(schema: Schema): boolean {
+  return defOf(schema).type === "number" && checksOf(schema).some(({ format }) => String(format).includes("int"));
 }
 
 const holdsCoercion = holding(coerces);
@@ -121,11 +132,7 @@ export function needsFile(schema: Schema): boolean {
 /** The types that `.mime()` limits a file to, or `undefined` if a file of any type may fit. */
 export function mimeTypesOf(schema: Schema): string[] | undefined {
   const files = alternativesOf(schema).filter((node) => typeOf(node) === "file");
-  const limits = files.map((file) =>
-    defOf(file)
-      .checks?.map(({ _zod: { def } }) => (def as { mime?: string[] }).mime)
-      .find(Boolean),
-  );
+  const limits = files.map((file) => checksOf(file).find(({ mime }) => mime)?.mime as string[] | undefined);
   return limits.length > 0 && limits.every((types) => types !== undefined) ? limits.flat() : undefined;
 }
 

@@ -4,7 +4,7 @@ import type { Bag } from "../util/values.js";
 import type { Node } from "./internals.js";
 import { RANGES } from "./json-internals.js";
 import { patternOf } from "./json-pattern.js";
-import { defOf } from "./nodes.js";
+import { checksOf, defOf } from "./nodes.js";
 
 export type JsonSchema = Bag & {
   /** The end of `description` that is ours. It outlasts a wrapper's own description. */
@@ -24,12 +24,6 @@ export function annotated(json: JsonSchema, fields: Bag = {}, note = ""): JsonSc
   if (notes === "") return { ...json, ...fields };
   const description = "description" in fields ? join(fields.description, notes) : join(json.description, note);
   return { ...json, ...fields, description, [NOTES]: notes };
-}
-
-export function checksOf(node: Node): Bag[] {
-  const def = defOf(node);
-  // A format is its own first check.
-  return [def, ...(def.checks ?? []).map((check) => check._zod.def)].filter((one) => "check" in one) as never;
 }
 
 const FORMATS: Bag<string> = { guid: "uuid", url: "uri", datetime: "date-time", json_string: "json-string" };
@@ -80,11 +74,13 @@ function rulesOf(check: Bag, unit: string): Rule[] {
 }
 
 /** Whether a rule that holds on one side of an overwrite, such as `.trim()`, holds on the wire's side too. */
-function outlasts({ tx }: Bag, keyword: string, side: Side, { format }: Bag): boolean {
+function outlasts({ tx }: Bag, keyword: string, side: Side, { format, pattern }: Bag): boolean {
   const method = /^\(?(\w+)\)? ?=> ?\1\.(trim|toLowerCase|toUpperCase)\(\)$/.exec(String(tx))?.[2];
   if (method === undefined) return false;
   if (keyword.endsWith("Length")) return method !== "trim" || keyword.startsWith(side === "input" ? "min" : "max");
-  return side === "output" && method !== "toUpperCase" && /^(email|[gu]uid|url|hostname|hex)$/.test(String(format));
+  const takesCapitals = pattern === undefined || /A-[FZ]/.test(String(pattern));
+  const isKept = side === "output" ? method !== "toUpperCase" : method === "toLowerCase" && takesCapitals;
+  return isKept && /^(email|[gu]uid|url|hostname|hex)$/.test(String(format));
 }
 
 // biome-ignore format: a table

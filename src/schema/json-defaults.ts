@@ -1,5 +1,5 @@
 // What a schema does about a missing value, as far as a document can tell of it.
-import { $ZodExactOptional } from "zod/v4/core";
+import { $ZodExactOptional, type $ZodPipeDef } from "zod/v4/core";
 import { isOpaque, isOptional, literalsOf, takes, typeOf, typesIn } from "./inspect.js";
 import { mayBeLeftOut, type Node, whenMissing } from "./internals.js";
 import type { Side } from "./json-checks.js";
@@ -18,12 +18,18 @@ function tried(parse: Parser, value: unknown): Parsed | undefined {
   }
 }
 
+/** The half of a pipe that says what may pass: a transform at its end says nothing. */
+function tellingHalf(def: $ZodPipeDef): Node {
+  return isOpaque(def.out) ? def.in : def.out;
+}
+
 /** Whether a schema takes `undefined`. zod leaves that to a `z.preprocess` or a pipe, so those are tried. */
 export function takesNothing(schema: Schema): boolean {
   const def = defOf(schema);
   if (!isOptional(schema) || schema instanceof $ZodExactOptional) return false;
   if (!takes(schema, "transform") && (def.type !== "pipe" || isOpaque(def.out))) return true;
-  return tried(jsonParser(schema), undefined)?.success ?? childrenOf(schema).slice(-1).every(takesNothing);
+  const parts = def.type === "pipe" ? [tellingHalf(def)] : childrenOf(schema);
+  return tried(jsonParser(schema), undefined)?.success ?? parts[def.type === "union" ? "some" : "every"](takesNothing);
 }
 
 /** Whether a request's object may lack this field, or its tuple this item. */
@@ -35,7 +41,7 @@ export function mayBeMissing(field: Schema): boolean {
 export function givesNothing(node: Node): boolean {
   const def = defOf(node);
   if (mayBeLeftOut(node)) return true;
-  if (def.type === "pipe") return givesNothing(isOpaque(def.out) || typeOf(node) === "codec" ? def.in : def.out);
+  if (def.type === "pipe") return givesNothing(typeOf(node) === "codec" ? def.in : tellingHalf(def));
   if (isContainer(node) || /^(default|prefault|nonoptional|success)$/.test(def.type)) return false;
   if (isLeaf(node)) return takes(node, "any", "unknown", "undefined", "void") || literalsOf(node).includes(undefined);
   return childrenOf(node)[def.type === "intersection" ? "every" : "some"](givesNothing);

@@ -17,11 +17,11 @@ import {
   typesIn,
 } from "./inspect.js";
 import { mayBeLeftOut, type Node } from "./internals.js";
-import { annotated, checksOf, type JsonSchema, type Side, withChecks } from "./json-checks.js";
+import { annotated, type JsonSchema, type Side, withChecks } from "./json-checks.js";
 import { givesNothing, mayBeMissing, substituteOf, takesNothing } from "./json-defaults.js";
 import { extrasOf, hidesMeta, metaOf } from "./json-internals.js";
 import { patternOf } from "./json-pattern.js";
-import { childrenOf, defOf, isLeaf, nodeOf } from "./nodes.js";
+import { checksOf, childrenOf, defOf, isLeaf, nodeOf } from "./nodes.js";
 import type { Schema } from "./types.js";
 import { callsUserCode } from "./user-code.js";
 

@@ -19,6 +19,12 @@ export function defOf(schema: Schema): Def {
   return (schema as core.$ZodTypes)._zod.def;
 }
 
+/** The definitions of a schema's checks. A format is its own first check. */
+export function checksOf(schema: Schema): Bag[] {
+  const def = defOf(schema);
+  return [def, ...(def.checks ?? []).map((check) => check._zod.def)].filter((one) => "check" in one) as never;
+}
+
 /** A field of a definition that holds schemas: one, a list, or (for `shape`) a record of them. */
 // biome-ignore format: a table
 export type Slot =

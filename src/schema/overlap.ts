@@ -4,7 +4,7 @@ import { takesBigInt } from "./digits.js";
 import { holding, locating } from "./graph.js";
 import { alternativesOf, decodedAlternativesOf, isOptional, literalsOf, memberAt } from "./inspect.js";
 import type { Node } from "./internals.js";
-import { childrenOf, defOf, isContainer, nodeOf, perSchema } from "./nodes.js";
+import { checksOf, childrenOf, defOf, isContainer, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
 interface Comparison {
@@ -95,13 +95,7 @@ export function takesNumbersFromOthers(options: readonly Node[], option: Node, i
 
 /** What a part asks beyond its type. Parts that ask different things may well be told apart by that. */
 function demandsOf(node: Node): unknown[] {
-  const def = defOf(node);
-  const defs = [def, ...(def.checks ?? []).map((check) => check._zod.def)] as {
-    check?: string;
-    format?: string;
-    pattern?: RegExp;
-  }[];
-  return defs.flatMap((one): unknown =>
+  return checksOf(node).flatMap((one): unknown =>
     one.check === "custom" ? [one] : one.check === "string_format" ? `${one.format} ${one.pattern}` : [],
   );
 }

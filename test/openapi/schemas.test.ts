@@ -67,6 +67,8 @@ test.each([
   [z.preprocess((value) => value.trim(), z.string()), true],
   [z.preprocess(async (value) => value, z.string()), true],
   [z.preprocess((value) => value, z.string()).nullable(), true],
+  [z.preprocess(async (value) => value, z.string()).transform(Number), true],
+  [z.union([z.preprocess(async (value) => value, z.string().optional()), z.int()]), false],
   [z.string().optional().pipe(z.string()), true],
   [z.preprocess((value) => value, z.string().optional()), false],
   [z.preprocess((value) => value ?? "a", z.string()), false],
@@ -278,4 +280,10 @@ describe("schemas that refer to each other", () => {
     expect(JSON.stringify(document).length).toBeLessThan(1_000_000);
     expect(document.components.schemas.Doubled.required).toEqual(["a", "b"]);
   });
+});
+
+test("a format that takes capitals is stated even where the text is put in lower case first", () => {
+  const lowered = z.string().toLowerCase();
+  expect(inputOf(lowered.check(z.email()))).toMatchObject({ format: "email", pattern: z.regexes.email.source });
+  expect(allows(inputOf(lowered.check(z.email({ pattern: /^[a-z]+@[a-z.]+$/ }))), "A@B.CO")).toBe(true);
 });

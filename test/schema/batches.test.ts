@@ -127,3 +127,12 @@ test("data that holds itself behind a long async list is a fault, and does not w
   const post = { likes: upTo(1000) };
   await expect(outputParser(Post)(Object.assign(post, { next: post }))).rejects.toThrow("holds itself");
 });
+
+test.each([
+  ["in", jsonParser],
+  ["out", outputParser],
+])("every item of a tuple's async rest keeps its place on the way %s", async (_way, parserOf) => {
+  const parse = parserOf(z.tuple([z.string()], watched().item));
+  expect((await parse(["a", ...upTo(700)])).data).toEqual(["a", ...upTo(700).map((one) => one * 2)]);
+  expect(placesOf((await parse(["a", 1, -1, 1])).error)).toEqual(["custom at 2"]);
+});
