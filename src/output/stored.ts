@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import type { ReplyDetails } from "../define/reply.js";
 import type { StoredAnswer } from "../define/stored.js";
 import { fingerprintOf } from "../schema/fingerprint.js";
+import { typesIn } from "../schema/inspect.js";
 import { jsonParser, textParser } from "../schema/parser.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
 import type { DeclaredResponse } from "../table/responses.js";
@@ -100,8 +101,12 @@ export async function fromStored(stored: StoredAnswer, row: ResolvedRoute): Prom
   const [hash, ...marks] = typeof stored.seal === "string" ? stored.seal.split(".") : [];
   const sealed = hash && all.find((declared) => hashOf(stored, declared) === hash);
   if (sealed) {
-    const data = marks.length > 0 ? revived(stored.data, new Set(marks)) : stored.data;
-    return [successOf(stored, data, stored.headers), { declared: sealed, isChecked: true }];
+    // A copy, since the store may hand the same object to every request.
+    const asSent = successOf(stored, revived(stored.data, new Set(marks)), stored.headers);
+    // Providers further out see data as a handler gives it.
+    const isEncoded = sealed.schema && typesIn(sealed.schema).has("codec");
+    const [success] = isEncoded ? await decoded(stored, sealed).catch(() => [asSent] as const) : [asSent];
+    return [success, { declared: sealed, sealed: asSent }];
   }
   const kind = stored.kind === "json" && stored.data === undefined ? "none" : stored.kind;
   for (const declared of all.filter((one) => one.status === stored.status && one.kind === kind)) {

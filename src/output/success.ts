@@ -22,8 +22,8 @@ export type Replied = Success<unknown> & { readonly reply?: ReplyDetails };
 /** What a success is held to, where that is not for the route to choose. */
 export interface Terms {
   readonly declared: DeclaredResponse | undefined;
-  /** Whether its data and headers have been through that declaration before. A second time could change them. */
-  readonly isChecked?: boolean;
+  /** The success as that declaration has left it before. A second check could change it. */
+  readonly sealed?: Replied;
 }
 
 export type Prepare = (success: Replied, res: Response, terms?: Terms) => Awaitable<ReadyAnswer>;
@@ -161,7 +161,7 @@ export function preparer(row: ResolvedRoute, format: Format): Prepare {
 
   const prepare: Prepare = ({ data, reply: details = PLAIN }, res, terms) => {
     const declared = terms ? terms.declared : declarationFor(row, details, data);
-    const checks = terms?.isChecked ? undefined : declared;
+    const checks = terms?.sealed ? undefined : declared;
     const chosen = details.status ?? declared?.status ?? row.route.status;
     if (chosen !== undefined && !(Number.isInteger(chosen) && chosen >= 200 && chosen <= 599)) {
       throw new TypeError(`The handler answered with the status ${describe(chosen)}`);

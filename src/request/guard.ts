@@ -40,7 +40,7 @@ function challengeOf({ security, challenge }: AnyGuard): string | undefined {
 }
 
 /** However a guard with `security` comes to a 401, that names the scheme which would do. */
-function refusal(thrown: unknown, guard: AnyGuard, { mappers }: Plan): Outcome {
+export function refusal(thrown: unknown, guard: AnyGuard, { mappers }: Plan): Outcome {
   const challenge = challengeOf(guard);
   const error = challenge === undefined ? undefined : answerFor(thrown, mappers);
   if (error?.status !== 401 || challengeIn(error).length > 0) return failure(thrown);

@@ -10,7 +10,7 @@ import { declaredResponses, usualStatus } from "../table/responses.js";
 import { describe } from "../util/values.js";
 import { type Exchange, failure, type Outcome, type Plan, type Step } from "./exchange.js";
 import { warnOnce } from "./faults.js";
-import { addToContext, withInput } from "./guard.js";
+import { addToContext, refusal, withInput } from "./guard.js";
 import type { Input } from "./input.js";
 import { resultOf, runSteps } from "./run.js";
 
@@ -39,7 +39,7 @@ async function prepareAnswer(given: unknown, provider: AnyGuard, plan: Plan, exc
     ? [{ ...given } as Replied, ownTerms(provider, given as Replied)]
     : await fromStored(given, plan.row);
   try {
-    const answer = await preparer(plan.row, plan.reporting.format)(success, exchange.res, terms);
+    const answer = await preparer(plan.row, plan.reporting.format)(terms?.sealed ?? success, exchange.res, terms);
     exchange.hold(answer);
     return { kind: "answer", answer, success };
   } catch (cause) {
@@ -122,9 +122,10 @@ export function providerStep(provider: AnyGuard, plan: Plan, rest: readonly Step
       return own;
     }
     if (isResult(returned) && !returned.success) {
+      if (!outcome) return refusal(returned.error, provider, plan);
       // A failure that was only thrown to roll back must not hide the outcome that it stood for.
       const isRepeated = ended?.result.success === false && fromError(returned.error) === fromError(ended.result.error);
-      return outcome && isRepeated ? outcome : failure(returned.error);
+      return isRepeated ? outcome : failure(returned.error);
     }
     if (mistake) return failure(mistake);
     return outcome ?? failure(misuse("returned without calling next() or failing. To answer, return next.answer(…)"));

@@ -8,7 +8,7 @@ const UNSTEADY = ["defaultValue", "_cachedInner"];
 
 /**
  * The same text for two schemas that are written alike, in any process. Functions count by their source, so one that
- * only closes over other values goes unnoticed.
+ * only closes over other values goes unnoticed, as does a change within `.superRefine()`, whose function zod hides.
  */
 export const fingerprintOf: (schema: Schema) => string = perSchema((schema) => {
   const nodes = nodesOf(schema);
@@ -21,8 +21,10 @@ export const fingerprintOf: (schema: Schema) => string = perSchema((schema) => {
     if (typeof value !== "object" || value === null || value instanceof RegExp)
       return `${typeof value} ${String(value)}`;
     places.set(value, places.size);
-    // Checks have a definition, as schemas do.
-    return "_zod" in value && isObject(value._zod) ? fieldsIn(value._zod.def as object, UNSTEADY) : fieldsIn(value);
+    if (!("_zod" in value && isObject(value._zod))) return fieldsIn(value);
+    // Checks have a definition, as schemas do. That of `.check(fn)` lacks its function.
+    const def = value._zod.def as { check?: string };
+    return [fieldsIn(def, UNSTEADY), def.check === "custom" && spell(value._zod.check)];
   };
   const spelled = nodes.map((node) => [fieldsIn(defOf(node), UNSTEADY), childrenOf(node).map(spell)]);
   return createHash("sha256").update(JSON.stringify(spelled)).digest("base64url");

@@ -8,6 +8,7 @@ import {
   HttpError,
   mapError,
   ok,
+  provider,
   requireScopes,
   Unauthorized,
 } from "routeform";
@@ -95,4 +96,12 @@ test.each([
   const { http, lines } = await start([get("/a", { guards }), get("/b", { guards })]);
   for (const path of ["/a", "/a", "/b"]) await http.get(path).set("Authorization", "Bearer t").expect(200);
   expect(lines.filter(({ code }) => code === "empty_credential")).toHaveLength(count);
+});
+
+test.each([
+  ["its own 401 has its challenge", throwing(new Expired()), "Bearer"],
+  ["a 401 from within has none", (_, next) => next(), undefined],
+])("around a provider with security, %s", async (_, run, challenge) => {
+  const guards = [provider({ security: { type: "http", scheme: "bearer" }, run }), guard({ run: () => false })];
+  expect(await answerOf(guards)).toMatchObject({ status: 401, challenge });
 });

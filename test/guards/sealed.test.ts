@@ -91,3 +91,36 @@ test("an answer that was stored in format 1 is still given", async () => {
   const { http } = await answering(z.object({ at: z.date(), n: z.bigint() }), undefined, [cacheIn({ text })]);
   expect((await http.get("/").expect(201).expect("Location", "/1")).body).toEqual(JSON.parse(text).data);
 });
+
+test("a stored answer is checked again if the function of a check has changed", async () => {
+  const store = {};
+  const [lax, strict] = [z.int().check(() => {}), z.int().check(({ issues }) => void issues.push({ code: "custom" }))];
+  await (await answering(lax, ok(1), [cacheIn(store)])).http.get("/").expect(200);
+  const { http } = await answering(strict, ok(1), [cacheIn(store)]);
+  expect((await http.get("/")).status).toBe(500);
+});
+
+test("what one request does to a stored answer's data does not reach the next", async () => {
+  let kept: unknown;
+  const inMemory = provider({
+    run: async (_, next) => {
+      if (kept) return next.answer(kept);
+      const result = await next();
+      kept = next.stored();
+      return result;
+    },
+  });
+  const as = { "text/csv": (rows) => rows.reverse().join() };
+  const { http } = await answering({ body: z.array(z.int()), as }, ok([1, 2]), [inMemory]);
+  await http.get("/");
+  for (let count = 0; count < 2; count++) expect((await http.get("/").accept("text/csv")).text).toBe("2,1");
+});
+
+test("a provider around a cache sees decoded data, and can answer with it", async () => {
+  const adding = provider({
+    run: async (_, next) => next.answer(reply.json((await next()).data, { headers: { A: "1" } })),
+  });
+  const response = z.object({ n: z.codec(z.string(), z.number(), { decode: Number, encode: String }) });
+  const { http } = await answering(response, ok({ n: 1 }), [adding, cacheIn({})]);
+  for (let count = 0; count < 2; count++) expect((await http.get("/").expect("A", "1")).body).toEqual({ n: "1" });
+});
