@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import { hasBody } from "../input/stream.js";
+import { socketOf } from "../util/pending-work.js";
 import { afterThisTurn } from "../util/timers.js";
 
 /** How much of a response had left when it closed. */
@@ -9,16 +10,16 @@ export type Ending = "whole" | "cut" | "nothing";
 
 /** Whether a serverless adapter has made the response up. It then finishes, but never closes. */
 function isSimulated(res: ServerResponse): boolean {
-  return !(res.req.socket instanceof Socket);
+  return !(socketOf(res.req) instanceof Socket);
 }
 
 export function isClosed(res: ServerResponse): boolean {
-  return res.destroyed || res.req.socket.destroyed || (res.writableEnded && isSimulated(res));
+  return res.destroyed || socketOf(res.req).destroyed || (res.writableEnded && isSimulated(res));
 }
 
 /** Node also calls a response finished when the loss of its socket has cancelled the last write. */
 function endingOf(res: ServerResponse): Ending {
-  if (isSimulated(res) ? res.writableEnded : res.writableFinished && !res.req.socket.destroyed) return "whole";
+  if (isSimulated(res) ? res.writableEnded : res.writableFinished && !socketOf(res.req).destroyed) return "whole";
   return res.headersSent ? "cut" : "nothing";
 }
 
@@ -40,7 +41,7 @@ function queueOf(socket: Socket): Set<() => void> {
 export function onClosed(res: ServerResponse, listener: (ending: Ending) => void): void {
   if (isClosed(res)) return listener(endingOf(res));
   const isReal = !isSimulated(res);
-  const queue = isReal && !res.socket ? queueOf(res.req.socket) : undefined;
+  const queue = isReal && !res.socket ? queueOf(socketOf(res.req)) : undefined;
   const closed = (): void => {
     queue?.delete(closed);
     listener(endingOf(res));
@@ -59,7 +60,7 @@ const LINGERING = new WeakSet<IncomingMessage>();
  */
 export function discardUnread(req: IncomingMessage): void {
   const { socket } = req;
-  if (req.readableEnded || !hasBody(req) || socket.destroyed) return;
+  if (req.readableEnded || !hasBody(req) || req.destroyed || socket.destroyed) return;
   req.resume();
   if (req.complete || !(socket instanceof Socket) || LINGERING.has(req)) return;
   LINGERING.add(req);

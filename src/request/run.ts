@@ -42,7 +42,7 @@ export function resultOf(outcome: Outcome, { res, cause }: Exchange): Result<unk
   return status < 400 ? ok() : fail(new HttpError(Math.min(status, 599)));
 }
 
-async function beforeAnswer(exchange: Exchange, given: Outcome): Promise<Outcome> {
+export async function beforeAnswer(exchange: Exchange, given: Outcome): Promise<Outcome> {
   let outcome = given;
   for (const task of exchange.beforeAnswer ?? []) {
     try {
@@ -109,9 +109,19 @@ export function settle(exchange: Exchange, outcome: Outcome, etag = false): Awai
   }
 }
 
+/** Whether `pipeline` only says that the client has gone. If its source had failed, `res` would have that error. */
+function isBrokenPipe({ phase, res }: Exchange, error: unknown): boolean {
+  const code = isError(error) && (error as NodeJS.ErrnoException).code;
+  return (
+    phase === "closed" &&
+    !res.errored &&
+    (code === "ERR_STREAM_PREMATURE_CLOSE" || code === "ERR_STREAM_UNABLE_TO_PIPE")
+  );
+}
+
 function failWith(exchange: Exchange, error: unknown, body?: Body): Awaitable<void> {
   if (exchange.cause?.failure) return isEcho(exchange, error) ? undefined : reportLate(exchange, error);
-  if (isEcho(exchange, error)) return undefined;
+  if (isEcho(exchange, error) || (body?.kind === "manual" && isBrokenPipe(exchange, error))) return undefined;
   if (!body || body.kind === "stream") warnIfUndeclared(exchange, fromError(error));
   return answerFailure(exchange, error, body);
 }
@@ -135,11 +145,12 @@ function cancel(exchange: Exchange, error: unknown, reason: DOMException): boole
 /** For an error that middleware raises after it has let a route have the request. It is the answer if it can be. */
 export function failLate(exchange: Exchange, error: unknown, mayAnswer = true): void {
   const reason = new DOMException("Middleware has failed the request", "AbortError");
-  if (mayAnswer && cancel(exchange, error, reason)) return;
+  if (isEcho(exchange, error) || (mayAnswer && cancel(exchange, error, reason))) return;
+  const isUnanswered = exchange.phase === "closed" && !exchange.res.headersSent;
   andThen(resolveFailure(exchange, error), (resolved) => {
     const { status } = resolved.error;
     if (status >= 500) report(exchange, resolved);
-    else log(exchange, "warn", error, status, "Middleware refused a request that had been answered");
+    else if (!isUnanswered) log(exchange, "warn", error, status, "Middleware refused a request that had been answered");
   });
 }
 

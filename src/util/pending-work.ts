@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 
 /** The work on one server that its sockets do not show, and that a shutdown has to end or wait for. */
 export class PendingWork {
@@ -41,7 +42,12 @@ export class PendingWork {
 /** It is kept on the server so that routers compiled elsewhere, and mounted in the same app, find it too. */
 export const PENDING_WORK: unique symbol = Symbol.for("routeform.activity");
 
+/** Node takes `socket` off a request that `pipeline` or `for await` has given up on, so that it can still be answered. */
+export function socketOf(req: IncomingMessage): Socket {
+  return req.socket ?? (req as { client?: Socket }).client;
+}
+
 /** `undefined` on a server that `serve` did not make. */
 export function pendingWorkOf(req: IncomingMessage): PendingWork | undefined {
-  return (req.socket as { server?: { [PENDING_WORK]?: PendingWork } }).server?.[PENDING_WORK];
+  return (socketOf(req) as { server?: { [PENDING_WORK]?: PendingWork } }).server?.[PENDING_WORK];
 }
