@@ -191,7 +191,8 @@ export class Exchange implements Stop {
 
   /**
    * The exchange for a route or the fallback to take. That is this one, unless a route still has it: its middleware or
-   * its manual reply may hand the request to other routers. They get one of their own, with the same id and access line.
+   * its manual reply may hand the request to other routers. They get one of their own, with the same id and access line,
+   * which stops if that route is cancelled.
    */
   claim(): Exchange {
     if (this.stage === "routing" && !this.cause?.failure) return this;
@@ -199,6 +200,12 @@ export class Exchange implements Stop {
     inner.id = this.id;
     inner.#accessLogger = this.#accessLogger;
     this.req[EXCHANGE] = inner;
+    if (this.cause) return inner;
+    this.onStop(() => {
+      if (!this.cause?.failure) return;
+      this.req[EXCHANGE] = this;
+      inner.stop(this.cause);
+    });
     return inner;
   }
 

@@ -189,3 +189,22 @@ test.each([[[]], [[compression({ threshold: 0 })]]])(
     expect(app.faults()).toHaveLength(1);
   },
 );
+
+test("a route's timeout also stops a router in its middleware", async () => {
+  const told = [];
+  const transaction = provider({
+    run: async (_, next) => {
+      const result = await next();
+      told.push(result.success);
+      return result;
+    },
+  });
+  const onError = vi.fn();
+  const slow = get("/", { guards: [transaction], handler: ({ signal }) => once(signal, "abort").then(() => ok(1)) });
+  const middleware = [compile({ routes: [slow] }, { logger: false, onError })];
+  const { http, lines } = await start([get("/", { timeout: 20, middleware })], { accessLog: true });
+  await http.get("/").expect(503);
+  await expect.poll(() => told).toEqual([false]);
+  await expect.poll(() => lines.find(({ msg }) => msg === "request")?.code).toBe("timeout");
+  expect(onError).not.toHaveBeenCalled();
+});
