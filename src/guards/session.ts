@@ -2,11 +2,11 @@ import { promisify } from "node:util";
 import type { Request } from "express";
 import type { AnyGuard, Guard, Next } from "../define/guard.js";
 import type { GuardInput } from "../define/input.js";
-import { answerFor } from "../errors/mapping.js";
 import { checked, toJson } from "../output/json.js";
 import type { Log } from "../report/logger.js";
 import { describeError } from "../report/redact.js";
 import { type Exchange, exchangeOf } from "../request/exchange.js";
+import { meaningOf } from "../request/failure.js";
 import type { AnyResult } from "../result/result.js";
 import { fieldsOf, typesIn } from "../schema/inspect.js";
 import { isSchema } from "../schema/nodes.js";
@@ -89,7 +89,9 @@ interface OpenSession {
   readonly finish: (mayKeep: boolean) => Promise<(keep: boolean) => Promise<void>>;
 }
 
-async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInput<unknown>): Promise<OpenSession> {
+async function open(fields: Fields, input: GuardInput<unknown>): Promise<OpenSession> {
+  const { log, res } = input;
+  const req: SessionRequest = input.req;
   const [data, fresh] = [await load(fields, req.session ?? {}, log), await load(fields, {}, log)];
   const snapshots = (): Map<string, string | undefined> =>
     new Map([...fields.keys()].map((key) => [key, snapshot(data[key])]));
@@ -112,8 +114,11 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
   };
 
   const regenerate = async (): Promise<void> => {
-    if (res.headersSent)
+    if (res.headersSent) {
+      // After a timeout, that is the fault, and it has been reported.
+      input.signal.throwIfAborted();
       throw new Error("A new session cannot start once the response has begun: its cookie would be lost");
+    }
     isRenewed = true;
     await inStore(req, "regenerate");
   };
@@ -174,10 +179,6 @@ async function open(fields: Fields, req: SessionRequest, { log, res }: GuardInpu
   return { session, finish };
 }
 
-function isRefusalOrSuccess(result: AnyResult): boolean {
-  return result.success || (answerFor(result.error, [])?.status ?? 500) < 500;
-}
-
 /**
  * Adds `ctx.session`, typed by an object schema. The `express-session` middleware has to run first.
  * @example const web = base.use(session(z.object({ userId: z.int(), visits: z.int().default(0) })));
@@ -202,11 +203,13 @@ export function session(schema: Schema): AnyGuard {
           'There is no session. Put the express-session middleware in "before", and check that its store is up. In a test, use testClient().',
         );
       }
-      const { session, finish } = await open(fields, input.req, input);
+      const exchange = exchangeOf(input.req) as Exchange;
+      const isRefusalOrSuccess = (result: AnyResult): boolean =>
+        result.success || (meaningOf(exchange, result.error)?.status ?? 500) < 500;
+      const { session, finish } = await open(fields, input);
       const result = await next({ session });
       const conclude = await finish(isRefusalOrSuccess(result));
       // A provider around this one may still fail, as a transaction does at its commit.
-      const exchange = exchangeOf(input.req) as Exchange;
       exchange.beforeAnswer ??= [];
       exchange.beforeAnswer.push((last) =>
         conclude(result.success ? last.success : [result, last].every(isRefusalOrSuccess)),

@@ -32,12 +32,17 @@ function refusalIn({ middlewareError }: Exchange, origin: unknown): ApiError | u
   return origin === middlewareError ? fromMiddleware(origin) : undefined;
 }
 
+/** The error that a failure stands for, if anybody has given it a meaning. */
+export function meaningOf(exchange: Exchange, failure: unknown): ApiError | undefined {
+  return answerFor(failure, exchange.responder.mappers) ?? refusalIn(exchange, fromError(failure));
+}
+
 /** Never throws: a mapper or a details schema that does makes the failure an unexpected one. */
 export function resolveFailure(exchange: Exchange, failure: unknown): Awaitable<ResolvedFailure> {
   const origin = fromError(failure);
   const broken = (thrown: unknown): ResolvedFailure => unexpected(exchange, thrown);
   try {
-    const error = answerFor(failure, exchange.responder.mappers) ?? refusalIn(exchange, origin);
+    const error = meaningOf(exchange, failure);
     if (!error) return unexpected(exchange, origin);
     if (!isErrorStatus(error.status)) throw new TypeError(`The error "${error.code}" has the status ${error.status}`);
     const { details: schema, headers } = error["~kind"];

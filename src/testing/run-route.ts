@@ -13,7 +13,7 @@ import { tasksDone } from "../request/after.js";
 import { exchangeFor } from "../request/exchange.js";
 import { resolveFailure } from "../request/failure.js";
 import { resolveReporting } from "../request/reporting.js";
-import { runSteps } from "../request/run.js";
+import { beforeAnswer, runSteps } from "../request/run.js";
 import { keysRead } from "../request/validate.js";
 import { ok, type Result } from "../result/result.js";
 import { paramNames } from "../table/path.js";
@@ -129,7 +129,7 @@ export async function runRoute(
   exchange.query = { value: given.query ?? {}, source: "text" };
   exchange.body = { value: given.body, source: "json" };
 
-  const outcome = await runSteps(stepsFor(plan), exchange);
+  const outcome = await beforeAnswer(exchange, await runSteps(stepsFor(plan), exchange));
   const answer = outcome.kind === "answer" ? outcome.answer : undefined;
   // Events and streams stay open for the test to read.
   if (answer?.body?.kind === "stream") exchange.held = undefined;

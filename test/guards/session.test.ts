@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import cookieSession from "cookie-session";
 import expressSession from "express-session";
-import { Conflict, fail, ok, provider, router, session, Unauthorized } from "routeform";
+import { Conflict, fail, guard, mapError, ok, provider, router, session, Unauthorized } from "routeform";
+import { call } from "routeform/testing";
 import supertest from "supertest";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -9,7 +11,7 @@ import { get, start, throwing } from "../support/app.js";
 const Data = z.object({ userId: z.int(), since: z.date(), cart: z.array(z.string()).default([]) });
 
 /** Each action is a route. `/` shows the session. */
-async function site(actions = {}, { around = [], middleware } = {}) {
+async function site(actions = {}, { around = [], middleware, ...more } = {}) {
   const store = new expressSession.MemoryStore();
   const acting = Object.entries(actions).map(([name, act]) =>
     get(`/${name}`, { handler: async ({ ctx, req }) => ok(void (await act(ctx.session, req))) }),
@@ -18,7 +20,7 @@ async function site(actions = {}, { around = [], middleware } = {}) {
     handler: ({ ctx }) => ok({ ...ctx.session.data, year: ctx.session.data.since?.getUTCFullYear() }),
   });
   const before = [middleware ?? expressSession({ store, secret: "key", resave: false, saveUninitialized: false })];
-  const app = await start(router({ before, guards: [...around, session(Data)], routes: [show, ...acting] }));
+  const app = await start(router({ before, guards: [...around, session(Data)], routes: [show, ...acting], ...more }));
   const agent = supertest.agent(app.url);
   return {
     ...app,
@@ -163,4 +165,32 @@ test("a new session that would come after the response is a logged failure", asy
   const { agent, faults } = await site({ late: (current, req) => void req.res.on("close", current.regenerate) });
   await agent.get("/late").expect(204);
   await expect.poll(faults).toMatchObject([{ err: { message: expect.stringContaining("cookie would be lost") } }]);
+});
+
+test("changes are kept after an error that catch maps to a refusal", async () => {
+  const refusal = (current) => login(current) && throwing(new RangeError("x"))();
+  const { agent, shown } = await site({ refusal }, { catch: [mapError(RangeError, Unauthorized)] });
+  await agent.get("/refusal").expect(401);
+  expect((await shown()).cart).toEqual(["tea"]);
+});
+
+test("a login that comes after its timeout adds no fault, and no session", async () => {
+  let hasTried = false;
+  const late = async (current) => {
+    await sleep(60);
+    hasTried = true;
+    await current.regenerate();
+    login(current);
+  };
+  const { agent, faults, ids } = await site({ late }, { timeout: 20 });
+  await agent.get("/late").expect(503);
+  await expect.poll(() => hasTried).toBe(true);
+  expect([faults().map(({ status }) => status), ids()]).toEqual([[503], []]);
+});
+
+test("under call, changes reach a session that a guard has stood in", async () => {
+  const stored = {};
+  const standIn = guard({ run: ({ req }) => Boolean(Object.assign(req, { session: stored })) });
+  await call(get("/", { guards: [standIn, session(Data)], handler: ({ ctx }) => ok(login(ctx.session)) }));
+  expect(stored).toMatchObject({ userId: 1 });
 });
