@@ -1,7 +1,7 @@
 // Installs the package as a user would, outside the checkout. It needs the npm registry.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { root } from "../support/process.js";
@@ -104,6 +104,19 @@ describe.each([
 
   test.each(["by-import.mjs", "by-require.cjs"])("it serves a route %s", async (file) => {
     expect(await run(app, process.execPath, file)).toBe("42 2 true\n");
+  });
+
+  test("the manual comes with it, with an index of every page, and each link leads to a file", () => {
+    const installed = join(app, "node_modules/routeform");
+    const files = readdirSync(installed, { recursive: true });
+    const linksOf = (page) =>
+      [...readFileSync(join(installed, page), "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, path]) =>
+        join(dirname(page), path),
+      );
+    const pages = files.filter((file) => /\.md$|llms\.txt$/.test(file) && !file.startsWith("node_modules"));
+    expect(pages.flatMap(linksOf).filter((target) => !existsSync(join(installed, target)))).toEqual([]);
+    expect(linksOf("docs/llms.txt").sort()).toEqual(pages.filter((page) => /^(README|docs).*md$/.test(page)).sort());
+    expect(files.filter((file) => /^examples.*(node_modules|lock|\.(db|sqlite))/.test(file))).toEqual([]);
   });
 
   test("import and require give one copy", async () => {
