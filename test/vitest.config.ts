@@ -47,12 +47,17 @@ export default defineConfig({
     projects: [
       project("mounted", overHttp, slow),
       project("served", overHttp, slow),
-      project("other", ["test/**/*.test.ts"], [...overHttp, ...slow, "test/{bench,browser,clients,package,parity}/**"]),
+      project(
+        "other",
+        ["test/**/*.test.ts"],
+        [...overHttp, ...slow, "test/{bench,browser,clients,leaks,package,parity}/**"],
+      ),
       project("slow", slow),
       project("conduit", ["examples/conduit/test/*.test.ts"]),
       project("tasks", ["examples/tasks/test/*.test.ts"]),
       project("web", ["examples/tasks/web/test/*.test.{ts,tsx}"]),
       project("browser", ["test/browser/*.test.ts"]),
+      project("leaks", ["test/leaks/*.test.ts"]),
       project("parity", ["test/parity/*.test.ts"]),
       project("clients", ["test/clients/*.test.ts"]),
       project("package", ["test/package/*.test.ts"]),

@@ -3,7 +3,6 @@ import { IncomingMessage, ServerResponse } from "node:http";
 import type { Express, Request, Response } from "express";
 import { EXCHANGE, exchangeFor } from "../request/exchange.js";
 import type { Reporting } from "../request/reporting.js";
-import type { Connections } from "./connections.js";
 
 /**
  * Classes whose instances are born with the app's prototypes. Express would otherwise swap them in for each
@@ -57,17 +56,12 @@ function isRoutable(target: string): boolean {
 }
 
 /** Takes the server's requests. Each gets its id and its access line before any middleware can answer it. */
-export function listenerFor(
-  app: Express,
-  connections: Connections,
-  reporting: Reporting,
-): (req: Request, res: Response) => void {
+export function listenerFor(app: Express, reporting: Reporting): (req: Request, res: Response) => void {
   const responder = { reporting, mappers: [] };
   return (req, res) => {
     req.originalUrl = req.url;
     // This target has no path, so it passes the app's middleware and matches no route.
     if (!isRoutable(req.url)) req.url = "*";
-    connections.note(req, res);
     exchangeFor(req, res, responder).meet(responder);
     app(req, res);
   };

@@ -1,15 +1,13 @@
 import { AsyncResource } from "node:async_hooks";
-import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Server, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import { performance } from "node:perf_hooks";
 import { ignore } from "../util/awaitable.js";
 import { PENDING_WORK, PendingWork } from "../util/pending-work.js";
 import { nextTurn, repeat, within } from "../util/timers.js";
 
-const USED = Symbol("has had a request");
 /** `parser` and `_httpMessage` are Node's own, and nothing public tells what they do. Node clears them after a request. */
 type Tracked = Socket & {
-  [USED]?: true;
   parser?: { incoming?: { res?: ServerResponse } | null } | null;
   _httpMessage?: ServerResponse | null;
 };
@@ -57,11 +55,6 @@ export class Connections {
     startIdleTimersOutsideRequests(server, speaksHttp);
   }
 
-  note(req: IncomingMessage, res: ServerResponse): void {
-    (req.socket as Tracked)[USED] = true;
-    if (this.#pending.closing) res.shouldKeepAlive = false;
-  }
-
   /** Runs `first`, stops accepting, and waits for requests, all within the timeout. Says whether everything finished. */
   async drain(timeout: number, first?: () => Promise<void>): Promise<boolean> {
     const deadline = performance.now() + timeout;
@@ -71,6 +64,7 @@ export class Connections {
     const started = first?.();
     if (started) await this.#serveDuring(started, timeout);
     this.#pending.close();
+    this.#server.prependListener("request", (_req, res) => Object.assign(res, { shouldKeepAlive: false }));
     for (const { parser } of this.#http) {
       // Of pipelined requests, only the last may close the connection.
       const res = parser?.incoming?.res;
@@ -114,7 +108,7 @@ export class Connections {
 
   #sweep(stopped: number): void {
     const waited = performance.now() - stopped >= SILENCE_MS;
-    for (const socket of this.#http) if (!isBusy(socket) && (socket[USED] || waited)) socket.destroy();
+    for (const socket of this.#http) if (!isBusy(socket) && (socket.bytesWritten > 0 || waited)) socket.destroy();
     if (waited && this.#http.size === 0) for (const socket of this.#all) socket.destroy();
   }
 }

@@ -89,7 +89,7 @@ export async function startServer(tree: Tree, options: ServeOptions, announce = 
   await hooks.onApp?.(app);
   for (const middleware of before) app.use(middleware);
   app.use(dispatcher(table, options, reporting));
-  server.on("request", listenerFor(app, connections, reporting));
+  server.on("request", listenerFor(app, reporting));
   await hooks.onServer?.(server);
   await hooks.onRoutes?.(app);
   app.use(fallbackFor(options, { ...reporting, forwardErrors: false }));
