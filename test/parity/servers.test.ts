@@ -1,5 +1,8 @@
 // Packages that share the server or the log, or host the app.
+
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { Writable } from "node:stream";
 import { http as register } from "@google-cloud/functions-framework";
 import { getTestServer } from "@google-cloud/functions-framework/testing";
@@ -92,6 +95,16 @@ test.each(["logger", "child"])("a winston %s gets every message, with its fields
       { level: "error", message: "request failed", err: { message: "boom" } },
       { level: "info", message: "request", status: 500 },
     ]);
+});
+
+test("what winston has been given for a file is in it once the server has closed", async () => {
+  const filename = join(tempFolder(), "app.log");
+  const logger = winston.createLogger({ transports: [new winston.transports.File({ filename })] });
+  const onClose = () => {
+    for (let line = 0; line < 2000; line++) logger.info(`line ${line}`);
+  };
+  await (await serveForTest(get("/"), { logger, hooks: { onClose } })).close();
+  expect(readFileSync(filename, "utf8")).toContain("line 1999");
 });
 
 test("functions-framework, which reads every body first, takes JSON and uploads within the file limits", async () => {
