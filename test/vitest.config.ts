@@ -25,6 +25,8 @@ const project = (name: string, include: string[], exclude: string[] = []) => ({
     include,
     exclude: ["**/node_modules/**", ...exclude],
     env: { MODE_UNDER_TEST: name },
+    // Installs from the registry take minutes.
+    ...(name === "package" && { testTimeout: 900_000, hookTimeout: 900_000 }),
     // Files over HTTP undo whatever they change, so they can share one load of Express and zod.
     isolate: include !== overHttp,
   },

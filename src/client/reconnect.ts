@@ -51,7 +51,7 @@ function resuming(call: ClientCall, id: string | undefined): ClientCall {
     given = headers[name] ?? given;
     delete headers[name];
   }
-  const text = encodeURIComponent(`${id ?? given ?? ""}`.replace(/^[\t ]+|[\t ]+$/g, ""));
+  const text = encodeURIComponent(`${id ?? given ?? ""}`.replace(/^[\t ]+|(?<![\t ])[\t ]+$/g, ""));
   const bytes = text.replace(/%(..)/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
   return { ...call, headers: bytes ? { ...headers, "last-event-id": bytes } : headers };
 }

@@ -38,7 +38,8 @@ function entranceTo(plan: Plan, method: string, steps: readonly Step[]): Entranc
     const leave = (error?: unknown): void => {
       Object.assign(req, { params, route, next: outerNext, [EXCHANGE]: outer });
       if (!error) exchange.template = undefined;
-      next(error);
+      // An error goes round our own layer in the router, where a tracer would count it a second time.
+      (error ? (outerNext ?? next) : next)(error);
     };
     req.params = (baseUrl ? { ...params, ...match.params } : match.params) as Request["params"];
     exchange.enter(plan, match, baseUrl ? baseUrl + path : path, search);

@@ -60,6 +60,10 @@ export interface RouteFields<
   readonly path: Path;
   /** Without it, the path's parameters are strings. It may also name those of its routers' prefixes. */
   readonly params?: M extends string ? CheckParams<Path, Params>["type"] : CheckParams<Path, Params>["type"] | Params;
+  /**
+   * Text is converted for its schema: for a pipe's first, or for the one after `z.preprocess`. Spaces around numbers
+   * are ignored, a list's indexes have no gaps, and in `a[][b]` a repeated key starts the next item.
+   */
   readonly query?: Query;
   /** Names match in any case. */
   readonly headers?: Headers;

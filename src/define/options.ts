@@ -37,7 +37,7 @@ export interface ReportOptions {
   readonly accessLog?: boolean;
   /** Adds the parsed body to the access line. Keys that look secret are redacted, and so are those in `redact`. */
   readonly logBody?: boolean | { readonly redact: readonly string[] };
-  /** Default: a sane incoming `X-Request-Id`, else a UUID. */
+  /** Default: an incoming `X-Request-Id` of up to 128 plain characters, else a UUID. */
   readonly requestId?: boolean | ((req: Request) => string);
 }
 

@@ -10,7 +10,7 @@ export type CookieValue = string | null | (CookieOptions & { readonly value: str
 
 export interface ReplyOptions<Headers> {
   readonly headers?: Headers;
-  /** They are `HttpOnly` and `SameSite=Lax` unless their options say otherwise. */
+  /** They are `HttpOnly` and `SameSite=Lax` unless their options say otherwise. A `__Host-` or `__Secure-` name adds `Secure`. */
   readonly cookies?: Readonly<Record<string, CookieValue>>;
 }
 

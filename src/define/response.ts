@@ -15,6 +15,7 @@ export interface DetailedResponse<Body = never> {
   readonly body?: OneOrSeveral<Schema | Content>;
   /**
    * Other forms of the checked, stripped data, by media type. `Accept` chooses, and JSON is the default.
+   * An `Accept` that allows none gets 406, before the handler runs unless the route also has a response without `as`.
    * @example as: { "text/csv": (rows) => stringify(rows, { escape_formulas: true }) }
    */
   readonly as?: { readonly [type: string]: (data: Represented<Body>) => Awaitable<string | Uint8Array> };

@@ -2,7 +2,7 @@
 export type Size = number | `${number}${"" | " "}${SizeUnit | Uppercase<SizeUnit> | "KiB" | "MiB" | "GiB"}`;
 type SizeUnit = "b" | "kb" | "mb" | "gb" | "kib" | "mib" | "gib";
 
-/** Bounds on a request. Past one, the refusal names it. */
+/** Bounds on a request. Past one, the refusal names it, and the rest of the body is discarded for up to 30 s. */
 export interface Limits {
   /** The body after decompression. In multipart, all but the files. Default 1 MiB. */
   readonly body?: Size;
@@ -30,9 +30,13 @@ export interface Settings {
   readonly limits?: Limits;
   /** Milliseconds until the request is answered with 503 and its `signal` aborts. Default `false`. */
   readonly timeout?: number | false;
-  /** Adds an ETag to JSON, text, HTML and bytes, and answers 304 where it matches. Default `false`. */
+  /** Adds an ETag to JSON, text, HTML and bytes, and answers the conditions of GET, HEAD and QUERY. Default `false`. */
   readonly etag?: boolean;
-  /** Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional. */
+  /**
+   * Defaults to JSON, or to multipart where the body's schema holds `z.file()`: to both if the files are optional.
+   * In multipart, a part of type JSON is parsed, and a file that no `z.file()` takes is read as JSON or as text.
+   * A form's `_charset_` field names its charset.
+   */
   readonly accepts?: readonly Accepted[];
   /** `false` drops the access line, as for a probe. A fault is still logged. */
   readonly accessLog?: boolean;

@@ -95,8 +95,8 @@ export const HOSTS = {
   },
 };
 
-/** The clock, Node's keep-alive time, which `serve` lengthens, and the header that the typed client reads. */
-const NOT_COMPARED = ["date", "keep-alive", "reply-type"];
+/** The clock, Node's keep-alive time, which `serve` lengthens, and the headers that the typed client reads. */
+const NOT_COMPARED = ["date", "keep-alive", "reply-type", "error-code"];
 
 /** Sends "METHOD /path", and gives the answer as it was on the wire. An object body goes as JSON. */
 export async function exchange(url, line, headers = {}, body = undefined) {
@@ -111,5 +111,7 @@ export async function exchange(url, line, headers = {}, body = undefined) {
   });
   const answer = { line, status: response.statusCode, headers: asJson(response.headers) };
   for (const name of NOT_COMPARED) delete answer.headers[name];
+  if (answer.headers["access-control-expose-headers"] === "Error-Code")
+    delete answer.headers["access-control-expose-headers"];
   return { ...answer, body: (await buffer(response)).toString("latin1") };
 }

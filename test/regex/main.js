@@ -4,7 +4,16 @@ import { check } from "recheck";
 import ts from "typescript";
 
 /** These meet only the developer's own definitions, at start-up. */
-const NO_REQUEST_TEXT = ["table/path.ts", "define/path.ts", "define/place.ts", "server/discover.ts", "cli/load.ts"];
+const NO_REQUEST_TEXT = [
+  "table/path.ts",
+  "define/path.ts",
+  "define/place.ts",
+  "server/discover.ts",
+  "cli/load.ts",
+  "schema/json-checks.ts",
+  "schema/json-pattern.ts",
+  "openapi/responses.ts",
+];
 /** It matches the URLs of a front end's own tests against that test's stubs. Its other expressions are checked. */
 const MAY_BUILD = "client/mock.ts";
 
