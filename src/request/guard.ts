@@ -80,7 +80,12 @@ export function addToContext(exchange: Exchange, { compilation }: Plan, addition
 }
 
 /** Notes whether a guard with `security` that has passed was given its credential. */
-function noteCaller(exchange: Exchange, plan: Plan, guard: AnyGuard, result: { data: unknown } & Anonymous): void {
+export function noteCaller(
+  exchange: Exchange,
+  plan: Plan,
+  guard: AnyGuard,
+  result: { data: unknown } & Anonymous,
+): void {
   const { security, optional, challenge } = guard;
   // Of the user's own optional guards, only those that read `Authorization` can be seen to have had nothing.
   const hadNothing =

@@ -10,7 +10,7 @@ import { declaredResponses, usualStatus } from "../table/responses.js";
 import { describe } from "../util/values.js";
 import { type Exchange, failure, type Outcome, type Plan, type Step } from "./exchange.js";
 import { warnOnce } from "./faults.js";
-import { addToContext, refusal, withInput } from "./guard.js";
+import { addToContext, noteCaller, refusal, withInput } from "./guard.js";
 import type { Input } from "./input.js";
 import { resultOf, runSteps } from "./run.js";
 
@@ -82,7 +82,11 @@ export function providerStep(provider: AnyGuard, plan: Plan, rest: readonly Step
         mistake ??= misuse("called next() twice, or after it had returned");
         return fail(mistake);
       }
-      const start: Step = () => void addToContext(exchange, plan, additions, provider);
+      const start: Step = () => {
+        addToContext(exchange, plan, additions, provider);
+        if (provider.security) noteCaller(exchange, plan, provider, { data: additions });
+        return undefined;
+      };
       inner = Promise.resolve(runSteps([start, ...rest], exchange));
       const outcome = await inner;
       ended = { outcome, result: resultOf(outcome, exchange) };

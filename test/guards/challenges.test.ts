@@ -105,3 +105,12 @@ test.each([
   const guards = [provider({ security: { type: "http", scheme: "bearer" }, run }), guard({ run: () => false })];
   expect(await answerOf(guards)).toMatchObject({ status: 401, challenge });
 });
+
+test("a provider with security counts as a credential when scopes are lacking", async () => {
+  const passing = (more) => provider({ run: (_, next) => next({ me: 1 }), ...more });
+  const scopes = requireScopes(["read"], () => []);
+  const optional = passing({ security: { type: "http", scheme: "bearer" }, optional: true });
+  expect(await answerOf([optional, scopes])).toMatchObject({ status: 401, challenge: "Bearer" });
+  const known = passing({ security: { type: "apiKey", in: "header", name: "Key" } });
+  expect((await answerOf([bearer(() => ({}), { optional: true }), known, scopes], { Key: "k" })).status).toBe(403);
+});
