@@ -21,6 +21,7 @@ interface Source<T> {
 
 /** The source runs in the async context that it is opened in, so a generator sees what providers have set. */
 function openSource<T>(given: unknown): Source<T> {
+  if (given instanceof Promise) refuseMistakenData(given);
   const iterable = given instanceof ReadableStream ? Readable.fromWeb(given) : given;
   const stream = iterable instanceof Readable ? iterable : undefined;
   holdErrors(stream);

@@ -160,6 +160,7 @@ export function preparer(row: ResolvedRoute, format: Format): Prepare {
   }
 
   const prepare: Prepare = ({ data, reply: details = PLAIN }, res, terms) => {
+    if (data instanceof Promise) refuseMistakenData(data);
     const declared = terms ? terms.declared : declarationFor(row, details, data);
     const checks = terms?.sealed ? undefined : declared;
     const chosen = details.status ?? declared?.status ?? row.route.status;
@@ -168,7 +169,7 @@ export function preparer(row: ResolvedRoute, format: Format): Prepare {
     }
     return andThen(headersOf(details, checks?.headers, res), (own) => {
       if (details.kind === "json") {
-        if (!checks?.schema || data instanceof Promise) refuseMistakenData(data);
+        if (!checks?.schema) refuseMistakenData(data);
         const valid = checks?.schema ? checked(checks.schema, data, "The response") : data;
         return andThen(valid, (sent) => jsonAnswer(sent, details, declared, chosen, own, res));
       }

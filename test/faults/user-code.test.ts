@@ -215,3 +215,14 @@ test("a handler that writes to res and also returns data gives one answer, and i
   await http.get("/").expect(200, "mine");
   expect(faults()[0].err.message).toContain("reply.manual()");
 });
+
+test.each([
+  ["text", (broken) => reply.text(broken())],
+  ["a file", (broken) => reply.file(broken())],
+  ["a stream", (broken) => reply.stream(broken())],
+  ["the function that gives events", (broken) => reply.events(broken)],
+])("a promise that stands for %s is a fault that says so, and its rejection is handled", async (_, replyWith) => {
+  const { http, faults } = await start([get("/", { handler: () => replyWith(() => Promise.reject(new Error("x"))) })]);
+  await http.get("/").expect(500);
+  expect(faults().map(({ err }) => err.message)).toEqual([expect.stringContaining("a promise: await it first")]);
+});
