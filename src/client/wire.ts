@@ -1,4 +1,5 @@
 // How values change on the wire, in types.
+import type { Below } from "../schema/types.js";
 
 /** A value as the client gets it: dates and bigints are strings, and `toJSON` has run. */
 export type Received<T> = unknown extends T
@@ -20,7 +21,7 @@ export type Received<T> = unknown extends T
               : Received<Required<T>["~sent" & keyof T]>;
 
 /** A value as the client may give it: a date or a bigint may also be its string. `Refused` cannot be sent there. */
-export type Sendable<T, Refused = never> = unknown extends T
+export type Sendable<T, Refused = never, Level extends keyof Below = 0> = unknown extends T
   ? T
   : T extends Refused
     ? never
@@ -32,8 +33,10 @@ export type Sendable<T, Refused = never> = unknown extends T
           ? Uint8Array
           : T extends readonly (infer Item)[]
             ? Item[] extends T
-              ? readonly Sendable<Item, Refused>[]
-              : { readonly [K in keyof T]: Sendable<T[K], Refused> }
+              ? readonly Sendable<Item, Refused, Level>[]
+              : { readonly [K in keyof T]: Sendable<T[K], Refused, Level> }
             : T extends object
-              ? { readonly [K in keyof T]: Sendable<T[K], Refused> }
+              ? [Level, Refused] extends [3, never]
+                ? T | { readonly [K in keyof T]: Sendable<T[K], never, 3> }
+                : { readonly [K in keyof T]: Sendable<T[K], Refused, Below[Level]> }
               : T;

@@ -96,7 +96,7 @@ export type DeepReadonly<T, Level extends keyof Below = 0> = T extends Atom
  * From the last level on, a type is also offered as it is. The compiler can then stop there, where it would otherwise
  * follow hundreds of types that refer to each other, and give up.
  */
-type Below = { 0: 1; 1: 2; 2: 3; 3: 3 };
+export type Below = { 0: 1; 1: 2; 2: 3; 3: 3 };
 
 /** What a schema gives on the way out: defaults are filled in, and codecs are encoded. */
 export type Encoded<S extends SomeSchema> = S extends Plain

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compileProject } from "../bench/types/compiler.js";
@@ -28,4 +28,24 @@ test("500 routes emit declarations on TypeScript 5.9, within a budget of instant
 
 test("500 routes emit declarations on TypeScript 7", SLOW, async () => {
   await compileLargeApi("typescript-7");
+});
+
+test("a client takes a body whose type leads through 200 others and back, on TypeScript 5.9", SLOW, async () => {
+  const folder = tempFolder();
+  writeProject(folder, undefined, { routes: 0, calls: 0 });
+  const ring = Array.from({ length: 200 }, (_, at) => `interface T${at} { due?: Date; next?: T${(at + 1) % 200} }`);
+  const program = `import { ok, route } from "routeform";
+import { createClient } from "routeform/client";
+import type { z } from "zod";
+${ring.join("\n")}
+declare const Body: z.ZodType<T0, T0>;
+declare const body: T0;
+const routes = { change: route({ method: "PATCH", path: "/", body: Body, handler: () => ok() }) };
+const client = createClient<{ prefix: ""; routes: typeof routes }>({ baseUrl: "" });
+client.patch("/", { body });
+client.patch("/", { body: { next: { next: { next: { next: { due: "2024-01-31" } } } } } });
+// @ts-expect-error
+client.patch("/", { body: { next: { next: { next: { next: { due: 1 } } } } } });`;
+  writeFileSync(join(folder, "ring.ts"), program);
+  expect((await compileProject(folder)).errors).toEqual([]);
 });
