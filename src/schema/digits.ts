@@ -1,7 +1,7 @@
 // JSON's numbers may have more digits than a double holds. Where a schema can keep them, it gets them from the source.
 import type { Bag } from "../util/values.js";
 import { holding } from "./graph.js";
-import { alternativesOf, coerces, isInteger, isOpaque, literalsOf, memberAt } from "./inspect.js";
+import { alternativesOf, coerces, isInteger, isOpaque, literalsOf, meeting, memberAt } from "./inspect.js";
 import type { Node } from "./internals.js";
 import { childrenOf, defOf } from "./nodes.js";
 import type { Convert } from "./reading.js";
@@ -29,6 +29,8 @@ function wantsDigits(node: Node): boolean {
 /** Whether any part of a schema would keep a number's own digits. */
 export const keepsDigits: (schema: Schema) => boolean = holding(wantsDigits);
 
+const meetsDigits = meeting(wantsDigits);
+
 function takesAnyDouble(node: Node): boolean {
   return isOpaque(node) || (defOf(node).type === "number" && !isInteger(node));
 }
@@ -46,7 +48,7 @@ export function exactFor(schema: Schema, digits: string, double: unknown): unkno
 
 /** The conversion for a container that has such members. */
 export function restoreDigits(container: Node): Convert | undefined {
-  if (!childrenOf(container).some((child) => alternativesOf(child).some(wantsDigits))) return undefined;
+  if (!childrenOf(container).some(meetsDigits)) return undefined;
   return (value) => {
     const sources = SOURCES.get(value as object);
     if (!sources) return value;

@@ -21,21 +21,11 @@ function layersOf(schema: Schema, decoded: boolean, seen: Set<Node> = new Set())
   return seen;
 }
 
-/** Wrappers give their inner schema's own list, or a thousand fields around one long union would each make theirs. */
 function spreading(decoded: boolean): (schema: Schema) => readonly Node[] {
   const spread = perSchema((schema) =>
     [...layersOf(schema, decoded)].filter((layer) => isContainer(layer) || childrenOf(layer).length === 0),
   );
-  const opened = perSchema((schema) => {
-    const wrappers = new Set([nodeOf(schema)]);
-    for (const node of wrappers) {
-      const [only, other] = defOf(node).type === "union" ? [] : layersUnder(node, decoded);
-      if (!only || other) return spread(node);
-      wrappers.add(only);
-    }
-    return [];
-  });
-  return (schema) => (isLeaf(schema) || isContainer(schema) ? [nodeOf(schema)] : opened(schema));
+  return (schema) => (isLeaf(schema) || isContainer(schema) ? [nodeOf(schema)] : spread(schema));
 }
 
 /** The schemas that may meet an input first: wrappers are opened, and unions and intersections spread. */
@@ -43,6 +33,14 @@ export const alternativesOf: (schema: Schema) => readonly Node[] = spreading(fal
 
 /** The same for a value as a handler has it: a codec counts as what it decodes to. */
 export const decodedAlternativesOf: (schema: Schema) => readonly Node[] = spreading(true);
+
+/** Says whether a part that gets a schema's own value passes a test. A union is searched once, however many hold it. */
+export function meeting(test: (node: Node) => boolean): (schema: Schema) => boolean {
+  const find = finding(test, layersUnder);
+  return (schema) => (isLeaf(schema) || isContainer(schema) ? test(nodeOf(schema)) : find(schema) !== undefined);
+}
+
+export const takesContainer: (schema: Schema) => boolean = meeting(isContainer);
 
 const isFileTest = perSchema((schema) => {
   const { fn } = defOf(schema) as { fn?: unknown };
@@ -136,10 +134,11 @@ export function mimeTypesOf(schema: Schema): string[] | undefined {
   return limits.length > 0 && limits.every((types) => types !== undefined) ? limits.flat() : undefined;
 }
 
+const takesUndefined = meeting((node) => ["any", "unknown", "undefined", "void"].includes(defOf(node).type));
+
 /** Whether a schema accepts a missing value. */
 export function isOptional(schema: Schema): boolean {
-  if (whenMissing(schema) !== "required") return true;
-  return alternativesOf(schema).some((one) => ["any", "unknown", "undefined", "void"].includes(defOf(one).type));
+  return whenMissing(schema) !== "required" || takesUndefined(schema);
 }
 
 /** Whether one of a schema's alternatives has this type. */
@@ -236,9 +235,9 @@ export function oneWayOf(schema: Schema): OneWay | undefined {
 }
 
 function fieldsMarked(mark: OneWay): (schema: Schema) => string[] {
-  const findMark = finding((node) => oneWayOf(node) === mark, layersUnder);
+  const hasMark = meeting((node) => oneWayOf(node) === mark);
   // `z.never()` is how a shared field is refused in one direction.
-  const isMarked = ([, field]: Step): boolean => findMark(field) !== undefined && !takes(field, "never");
+  const isMarked = ([, field]: Step): boolean => hasMark(field) && !takes(field, "never");
   return locating((node) =>
     defOf(node).type === "object"
       ? fieldsIn(node)

@@ -2,7 +2,7 @@
 import { unique } from "../util/values.js";
 import { takesBigInt } from "./digits.js";
 import { holding, locating } from "./graph.js";
-import { alternativesOf, decodedAlternativesOf, isOptional, literalsOf, memberAt } from "./inspect.js";
+import { alternativesOf, decodedAlternativesOf, isOptional, literalsOf, memberAt, takesContainer } from "./inspect.js";
 import type { Node } from "./internals.js";
 import { checksOf, childrenOf, defOf, isContainer, nodeOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
@@ -26,8 +26,7 @@ const endsOf = (members: Node[]): Node[] => unique([...members.slice(0, RIVALS),
 /** An object's fields, with those first that are quick to compare, as a tag is. */
 const flatFirst = perSchema((object) => {
   const fields = Object.entries((defOf(object) as { shape: Record<string, Node> }).shape);
-  const nests = ([, field]: [string, Node]): number => Number(decodedAlternativesOf(field).some(isContainer));
-  return fields.sort((a, b) => nests(a) - nests(b));
+  return fields.sort(([, a], [, b]) => Number(takesContainer(a)) - Number(takesContainer(b)));
 });
 
 /** Whether `earlier` takes some of the values that `later` does. If unsure, it does. */

@@ -5,7 +5,7 @@ import { compilableAs, compiled, REFUSED } from "./compiled.js";
 import { mergingEncoded } from "./encoded.js";
 import { unshared } from "./fallbacks.js";
 import { isLarge, isRecursive } from "./graph.js";
-import { alternativesOf, coerces, takes } from "./inspect.js";
+import { coerces, takes, takesContainer } from "./inspect.js";
 import { type Node, run, standIn } from "./internals.js";
 import { intersecting, merger } from "./intersect.js";
 import { anything, childrenOf, defOf, isContainer, type Slot, withDef } from "./nodes.js";
@@ -91,7 +91,7 @@ const postponed: typeof interpret = remembered((node, reading, sharesKeys) =>
 /** Compiled where it can be, and where it holds enough to repay that. */
 function quickest(node: Node, reading: Reading, sharesKeys: boolean): Node {
   const full = interpreted(node, reading, sharesKeys);
-  const compilable = alternativesOf(node).some(isContainer) ? compilableAs(node, reading) : undefined;
+  const compilable = takesContainer(node) ? compilableAs(node, reading) : undefined;
   if (!compilable) return full;
   let quick: ReturnType<typeof compiled> | undefined;
   return standIn(full, (payload, context) => {

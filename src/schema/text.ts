@@ -1,5 +1,5 @@
 // Which text a schema takes as it is. That decides what a blank, a comma and `null` mean to it.
-import { alternativesOf, decodedAlternativesOf, isOpaque, literalsOf } from "./inspect.js";
+import { alternativesOf, decodedAlternativesOf, isOpaque, literalsOf, meeting } from "./inspect.js";
 import { type Check, type Context, type Node, type Payload, run } from "./internals.js";
 import { defOf, perSchema, withDef } from "./nodes.js";
 import type { Schema } from "./types.js";
@@ -63,6 +63,6 @@ export function isForText(schema: Schema): boolean {
 }
 
 /** Whether a schema has a member for text of any form. */
-export function takesAnyText(schema: Schema): boolean {
-  return alternativesOf(schema).some((node) => isOpaque(node) || (isText(node) && !withPatterns(node)));
-}
+export const takesAnyText: (schema: Schema) => boolean = meeting(
+  (node) => isOpaque(node) || (isText(node) && !withPatterns(node)),
+);
