@@ -19,7 +19,7 @@ import type { Bag } from "../util/values.js";
 /** A request's session. The response waits for `save`, `regenerate` and `destroy`, whether or not the handler does. */
 export interface Session<Data> {
   readonly id: string;
-  /** Change it freely: changes are checked against the schema and stored when the request ends. */
+  /** Change it freely: changes are checked against the schema and stored once every provider has returned. */
   readonly data: Data;
   /** Writes to the store now. */
   readonly save: () => Promise<void>;
@@ -180,7 +180,7 @@ async function open(fields: Fields, input: GuardInput<unknown>): Promise<OpenSes
 }
 
 /**
- * Adds `ctx.session`, typed by an object schema. The `express-session` middleware has to run first.
+ * Adds `ctx.session`, typed by an object schema. express-session or cookie-session has to run first.
  * @example const web = base.use(session(z.object({ userId: z.int(), visits: z.int().default(0) })));
  */
 export function session<S extends Schema<object>>(

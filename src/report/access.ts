@@ -20,6 +20,11 @@ export function pathOf(req: Request): string {
   return url.replace(/[?#].*/s, "").replace(/^\w+:\/\/[^/]*/, "") || "/";
 }
 
+/** The template of a plain Express route. It is logged in place of the path, whose parameters may be secret. */
+export function plainRouteOf(req: Request): string | undefined {
+  return typeof req.route?.path === "string" ? req.baseUrl + req.route.path : undefined;
+}
+
 /** `res` is left out if nothing of it was sent. */
 export function logAccess(
   req: Request,
@@ -29,8 +34,7 @@ export function logAccess(
   started: number,
   logger: Logger,
 ): void {
-  const plainRoute = typeof req.route?.path === "string" ? req.baseUrl + req.route.path : undefined;
-  const route = facts.template ?? plainRoute;
+  const route = facts.template ?? plainRouteOf(req);
   const fields = {
     method: req.method,
     route,

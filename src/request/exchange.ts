@@ -1,4 +1,5 @@
 // The state of one request, which every router that it passes through and the fallback share.
+import { randomUUID } from "node:crypto";
 import type { NextFunction, Request, Response } from "express";
 import type { HandlerInput, RouteInfo } from "../define/input.js";
 import type { CompileOptions } from "../define/options.js";
@@ -11,11 +12,11 @@ import { type Ending, isClosed, onClosed } from "../output/connection.js";
 import { isAnswered } from "../output/send.js";
 import type { Replied } from "../output/success.js";
 import { logAccess } from "../report/access.js";
-import type { Logger } from "../report/logger.js";
-import { makeId } from "../report/request-id.js";
+import { type Logger, write } from "../report/logger.js";
+import { describeError } from "../report/redact.js";
 import type { Result } from "../result/result.js";
 import type { ResolvedRoute } from "../table/resolved-route.js";
-import { type Awaitable, ignore } from "../util/awaitable.js";
+import { type Awaitable, ignore, notAsync } from "../util/awaitable.js";
 import type { Stop, StopCause } from "../util/stop.js";
 import type { Bag } from "../util/values.js";
 import type { Reporting } from "./reporting.js";
@@ -91,6 +92,20 @@ export const EXCHANGE: unique symbol = Symbol.for("routeform.exchange");
 type Holder = Request & { [EXCHANGE]?: Exchange };
 
 const NO_MATCH: PathMatch = { params: {}, undecodable: undefined };
+
+const SANE_ID = /^[\w.:@+=/-]{1,128}$/;
+const SENDABLE_ID = /^[ -~]{1,256}$/;
+
+function makeId(req: Request, requestId: true | ((req: Request) => string), logger: Logger): string {
+  try {
+    const offered =
+      typeof requestId === "function" ? notAsync(requestId(req), "requestId") : req.headers["x-request-id"];
+    if (typeof offered === "string" && (requestId === true ? SANE_ID : SENDABLE_ID).test(offered)) return offered;
+  } catch (error) {
+    write(logger, "error", { err: describeError(error) }, "The requestId function threw");
+  }
+  return randomUUID();
+}
 
 export class Exchange implements Stop {
   /** Empty if request ids are off. */

@@ -3,7 +3,7 @@ import { isApiError } from "../errors/kind.js";
 import { LimitExceeded, MalformedBody, Timeout, ValidationFailed } from "../errors/refusals.js";
 import { InternalServerError, NotAcceptable, PayloadTooLarge, UnsupportedMediaType } from "../errors/standard.js";
 import { NO_SUCH_FILE } from "../output/file.js";
-import { pathOf } from "../report/access.js";
+import { pathOf, plainRouteOf } from "../report/access.js";
 import { write } from "../report/logger.js";
 import { describeError, secretsOf } from "../report/redact.js";
 import { asFault } from "../report/tracers.js";
@@ -35,7 +35,8 @@ export function log(
   const { req, id, template, responder } = exchange;
   fireAndForget(() => {
     const err = describeError(error, secretsIn(exchange));
-    const place = template === undefined ? { path: pathOf(req) } : { route: template };
+    const route = template ?? plainRouteOf(req);
+    const place = route === undefined ? { path: pathOf(req) } : { route };
     const hint = isError(error) && error.name === "NotReadableError" && { hint: UNREADABLE };
     const fields = { err, ...hint, method: req.method, ...place, status, requestId: id || undefined };
     write(responder.reporting.logger, level, fields, message);

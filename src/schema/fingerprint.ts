@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { isObject } from "../util/values.js";
+import { type Check, functionOfCheck } from "./internals.js";
 import { childrenOf, defOf, nodesOf, perSchema } from "./nodes.js";
 import type { Schema } from "./types.js";
 
@@ -24,7 +25,7 @@ export const fingerprintOf: (schema: Schema) => string = perSchema((schema) => {
     if (!("_zod" in value && isObject(value._zod))) return fieldsIn(value);
     // Checks have a definition, as schemas do. That of `.check(fn)` lacks its function.
     const def = value._zod.def as { check?: string };
-    return [fieldsIn(def, UNSTEADY), def.check === "custom" && spell(value._zod.check)];
+    return [fieldsIn(def, UNSTEADY), def.check === "custom" && spell(functionOfCheck(value as Check))];
   };
   const spelled = nodes.map((node) => [fieldsIn(defOf(node), UNSTEADY), childrenOf(node).map(spell)]);
   return createHash("sha256").update(JSON.stringify(spelled)).digest("base64url");

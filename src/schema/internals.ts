@@ -62,6 +62,11 @@ export function wrapCheck(check: Check, around: (payload: Payload, inner: () => 
   return { _zod: Object.create(check._zod, { check: { value: wrapped } }) };
 }
 
+/** What `.check(fn)` was given. */
+export function functionOfCheck(check: Check): unknown {
+  return check._zod.check;
+}
+
 /** What an object does if this field is missing: refuses it, lets it be, or fills it in. */
 export function whenMissing(schema: Schema): "required" | "optional" | "defaulted" {
   return (schema as Node)._zod.optin ?? "required";

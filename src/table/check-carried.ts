@@ -1,5 +1,6 @@
 // Finds the schemas that their place in a request has no spelling for. Such a route starts, but can only refuse.
 import type { BodyType } from "../define/settings.js";
+import type { Location } from "../errors/refusals.js";
 import { alternativesOf, fieldsOf, isOpaque, takes, typesIn } from "../schema/inspect.js";
 import { isMarkedSigned, isSigned } from "../schema/signed.js";
 import type { Schema } from "../schema/types.js";
@@ -25,15 +26,20 @@ export function checkCarriedBody({ route: { body }, accepts }: ResolvedRoute, wa
   }
 }
 
-/** `name` is the location, in quotes, with the guard that reads it. */
-export function checkCarried(name: string, schema: Schema, report: Report, warn: Report): void {
-  const isCookies = name.startsWith('"cookies"');
+/** `name` is for messages. */
+export function checkCarried(
+  name: string,
+  at: Location | undefined,
+  schema: Schema,
+  report: Report,
+  warn: Report,
+): void {
   const fields = [...(fieldsOf(schema)?.named.values() ?? [])].flatMap(({ schemas }) => schemas);
-  if (isCookies ? isMarkedSigned(schema) || (isSigned(schema) && !fields.some(isSigned)) : isSigned(schema)) {
+  if (at === "cookies" ? isMarkedSigned(schema) || (isSigned(schema) && !fields.some(isSigned)) : isSigned(schema)) {
     const found = `The schema for ${name} holds signedCookie(), where no signature would be checked.`;
     report("unsupported_schema", found, 'Put it on a named field of "cookies".');
   }
-  if (!name.startsWith('"body"') && typesIn(schema).has("file")) {
+  if (at !== "body" && typesIn(schema).has("file")) {
     warn("uncarried_schema", `The schema for ${name} holds a file, which only a body can carry.`, 'Move it to "body".');
   }
 }

@@ -108,7 +108,7 @@ export function checkSchemas(row: ResolvedRoute, report: Report, warn: Report): 
     }
   }
   for (const { name, schema, at } of inputs.filter(notable)) {
-    checkCarried(name, schema, report, warn);
+    checkCarried(name, at, schema, report, warn);
     // A path names a thing by an id that nobody may change.
     if (at !== "params") checkDirection({ name, schema }, "readOnly", warn);
   }

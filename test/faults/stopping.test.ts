@@ -208,3 +208,18 @@ test("a route's timeout also stops a router in its middleware", async () => {
   await expect.poll(() => lines.find(({ msg }) => msg === "request")?.code).toBe("timeout");
   expect(onError).not.toHaveBeenCalled();
 });
+
+test("work whose client has left is still not committed after its timeout", async () => {
+  const [{ seen, watcher }, leaving] = [watching(), new AbortController()];
+  const handler = () => leaving.abort() ?? sleep(400, ok(1));
+  const { fetch } = await start([get("/", { timeout: 200, guards: [watcher], handler })]);
+  await expect(fetch("/", { signal: leaving.signal })).rejects.toThrow();
+  await expect.poll(() => seen).toEqual([false]);
+});
+
+test("a plain route's fault is logged under its template", async () => {
+  const onRoutes = (app) => app.get("/reset/:token", throwing(new Error("x")));
+  const { http, faults } = await start([get("/")], { onRoutes });
+  await http.get("/reset/SECRET").expect(500);
+  expect([faults()[0].route, faults()[0].path]).toEqual(["/reset/:token", undefined]);
+});

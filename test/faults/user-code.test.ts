@@ -148,7 +148,7 @@ test.each([
   const { http } = await start(
     scope()
       .use(first)
-      .router({ timeout: 20, routes: [open("/"), { routes: [open("/deep")] }] }),
+      .router({ timeout: status === 503 && 20, routes: [open("/"), { routes: [open("/deep")] }] }),
   );
   for (const path of ["/", "/deep"]) await http.get(path).expect(status);
   await sleep(50);
