@@ -23,7 +23,8 @@ function codeOf(status: number): string {
  */
 export class HttpError extends Error {
   static {
-    shareAcrossCopies(HttpError, "routeform.HttpError");
+    // biome-ignore lint/complexity/noThisInStatic: a bundler renames a class that names itself, and Node prints that name.
+    shareAcrossCopies(this, "routeform.HttpError");
   }
 
   readonly status: number;

@@ -36,7 +36,8 @@ export function formatProblem({ code, where, found, fix }: DefinitionProblem): s
 /** Thrown at start-up, with every problem in the routes and options. */
 export class DefinitionError extends Error {
   static {
-    shareAcrossCopies(DefinitionError, "routeform.DefinitionError");
+    // biome-ignore lint/complexity/noThisInStatic: a bundler renames a class that names itself, and Node prints that name.
+    shareAcrossCopies(this, "routeform.DefinitionError");
   }
 
   override readonly name = "DefinitionError";
