@@ -50,7 +50,7 @@ export type Placed<Ctx, Needs, Adds, Otherwise> = [Ctx] extends [Needs]
   ? [Misfit<Ctx, Adds>] extends [never]
     ? Otherwise
     : `This guard adds '${Misfit<Ctx, Adds> & string}', which ctx already has with another type: a replacement has to fit it`
-  : `This guard needs '${Unmet<Ctx, Needs> & string}' in ctx: put the guard that adds it first`;
+  : `This guard needs '${Unmet<Ctx, Needs> & string}' in ctx: put the guard that adds it first, or start from a scope that has it`;
 
 type Checked<Ctx, G> = G extends readonly [infer First, ...infer Rest]
   ? readonly [Placed<Ctx, NeedsOf<First>, AddsOf<First>, First>, ...Checked<Extended<Ctx, AddsOf<First>>, Rest>]

@@ -143,8 +143,11 @@ const guardFields = shape(
 );
 
 const guard: Rule = once((value, name, report) => {
-  if (typeof value !== "function") return guardFields(value, name, report);
-  report("invalid_field", `"${name}" is a function.`, 'Wrap it as guard({ run }), or move middleware to "before".');
+  if (typeof value === "function")
+    report("invalid_field", `"${name}" is a function.`, 'Wrap it as guard({ run }), or move middleware to "before".');
+  else if (isObject(value) && "implement" in value && !("run" in value))
+    report("invalid_field", `"${name}" is a scope, not a guard.`, "Define this with the scope's route() or router().");
+  else guardFields(value, name, report);
 });
 
 const bodyType = rule(`one of ${BODY_TYPES.join(", ")}`, (value) => BODY_TYPES.some((type) => type === value));

@@ -110,6 +110,8 @@ describe("start-up problems", () => {
     ["invalid_field", [get("/", { errors: [defineError({ code: "fine", status: 200 })] })], "400 to 599"],
     ["invalid_field", [get("/", { responses: { 404: id } })], 'list failures in "errors"'],
     ["invalid_field", [get("/", { guards: [() => true] })], "guard({ run })"],
+    ["invalid_field", [get("/", { guards: [scope().use(bearer(() => true))] })], "is a scope, not a guard"],
+    ["invalid_field", [router({ guards: [scope()], routes: [get("/")] })], "the scope's route() or router()"],
     ["invalid_field", [get("/", { guards: [undefined] })], '"guards[0]" is undefined'],
     ["invalid_field", [get("/", { before: [bearer(() => true)] })], 'Move this guard to "guards"'],
     ["invalid_field", [get("/", { middleware: [(_error, _req, _res, _next) => {}] })], "error middleware"],

@@ -125,7 +125,7 @@ base.route({
   handler: () => ok(),
 });
 
-// error: This guard needs 'me' in ctx
+// error: This guard needs 'me' in ctx: put the guard that adds it first, or start from a scope that has it
 base.use(admin);
 
 // error: This guard adds 'me', which ctx already has
