@@ -56,14 +56,17 @@ export function send(
   if (body?.kind === "manual") return writeManually(res, answer, body.write, stop);
   if (body?.kind === "redirect") return handOver(res, answer, stop, () => redirect(res, status, body.url));
   if (res.end !== nodeEnd || res.writeHead !== nodeWriteHead) {
-    return handOver(res, answer, stop, () => res.end(setLength(res, answer)));
+    return handOver(res, answer, stop, () => {
+      const content = setLength(res, answer);
+      res.end(content === undefined ? undefined : toBuffer(content));
+    });
   }
   // A busy server that handles all its waiting requests before it writes any answer is much faster than one that
   // goes back and forth. Nothing wraps the response, so nothing can tell.
   setHead(res, answer);
-  const bytes = setLength(res, answer);
+  const content = setLength(res, answer);
   res.writeHead(status);
-  afterThisTurn(endLater, res, bytes, onLateError);
+  afterThisTurn(endLater, res, content, onLateError);
   return undefined;
 }
 
@@ -72,9 +75,9 @@ function refuseIfWritten(res: Response): void {
     throw new Error("The response had already been written. To write it yourself, use reply.manual().");
 }
 
-function endLater(res: Response, bytes: Buffer | undefined, onError: (error: unknown) => void): void {
+function endLater(res: Response, content: string | Buffer | undefined, onError: (error: unknown) => void): void {
   try {
-    if (!res.writableEnded) res.end(bytes);
+    if (!res.writableEnded) res.end(content, "latin1");
   } catch (error) {
     onError(error);
   }
@@ -108,17 +111,22 @@ function toBuffer(chunk: string | Uint8Array): Buffer {
   throw new TypeError(`A stream gives text or bytes, not a value of type ${typeof chunk}`);
 }
 
-/** Frames an answer that is ended in one call, as `res.send` would, and gives the bytes to end it with. */
-function setLength(res: Response, { status, body }: ReadyAnswer): Buffer | undefined {
+/**
+ * Frames an answer that is ended in one call, as `res.send` would, and gives what to end it with. ASCII stays a string,
+ * which Node joins to the head. Writing the two apart costs a small answer a quarter more.
+ */
+function setLength(res: Response, { status, body }: ReadyAnswer): string | Buffer | undefined {
   if (status === 204 || status === 304) {
     if (body) for (const name of ["Content-Type", "Content-Length", "Transfer-Encoding"]) res.removeHeader(name);
     return undefined;
   }
   // This is a HEAD request, and only the stream's own headers can know its length.
   if (body?.kind === "stream" && status !== 205) return undefined;
-  const bytes = body?.kind === "whole" && status !== 205 ? toBuffer(body.content) : undefined;
-  if (!res.hasHeader("transfer-encoding")) res.setHeader("Content-Length", bytes?.length ?? 0);
-  return res.req.method === "HEAD" ? undefined : bytes;
+  const content = body?.kind === "whole" && status !== 205 ? body.content : "";
+  const bytes =
+    typeof content === "string" && Buffer.byteLength(content) === content.length ? content : toBuffer(content);
+  if (!res.hasHeader("transfer-encoding")) res.setHeader("Content-Length", bytes.length);
+  return res.req.method === "HEAD" || !body ? undefined : bytes;
 }
 
 /**

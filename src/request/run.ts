@@ -128,10 +128,10 @@ function failWith(exchange: Exchange, error: unknown, body?: Body): Awaitable<vo
 
 function timeOut(exchange: Exchange, ms: number): void {
   const message = `The request took longer than its "timeout" of ${ms} ms`;
-  const error = Timeout({ message });
-  cancel(exchange, error, new DOMException(message, "TimeoutError"));
+  const [error, reason] = [Timeout({ message }), new DOMException(message, "TimeoutError")];
+  if (cancel(exchange, error, reason) || exchange.stage !== "working" || exchange.res.headersSent) return;
   // A client that has gone is told nothing, but its work is no more allowed to go on, or to be committed.
-  if (exchange.cause && exchange.stage === "working") exchange.cause = { failure: { error }, ...exchange.cause };
+  exchange.cause = { reason, failure: { error }, ...exchange.cause };
 }
 
 /** Answers with an error from outside the steps, and stops them. Says whether it could: a head that has left stands. */

@@ -1,4 +1,5 @@
 // Readies an Express app for `serve`.
+import { executionAsyncResource } from "node:async_hooks";
 import { IncomingMessage, ServerResponse } from "node:http";
 import type { Express, Request, Response } from "express";
 import { EXCHANGE, exchangeFor } from "../request/exchange.js";
@@ -32,6 +33,16 @@ export function classesFor(app: Express): {
   app.request = Object.setPrototypeOf(AppRequest.prototype, app.request);
   app.response = Object.setPrototypeOf(AppResponse.prototype, app.response);
   return { IncomingMessage: AppRequest, ServerResponse: AppResponse };
+}
+
+const KEPT_TICK: object[] = [];
+
+/**
+ * Node queues several ticks for each request. If a full collection finds none alive, as it does in an idle server, V8
+ * forgets their shape, and from then on each costs five times as much. So one is kept.
+ */
+export function keepTicksFast(): void {
+  if (KEPT_TICK.length === 0) process.nextTick(() => KEPT_TICK.push(executionAsyncResource()));
 }
 
 /** Express reads these settings once, when it makes its router. `serve` needs that router before `onApp` can set them. */

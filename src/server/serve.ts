@@ -13,7 +13,7 @@ import { print } from "../report/stdout.js";
 import { resolveReporting } from "../request/reporting.js";
 import { buildTable } from "../table/table.js";
 import { lazyRequire } from "../util/lazy-require.cjs";
-import { classesFor, followRoutingSettings, listenerFor } from "./app.js";
+import { classesFor, followRoutingSettings, keepTicksFast, listenerFor } from "./app.js";
 import { banner } from "./banner.js";
 import { corsWarnings } from "./check-cors.js";
 import { Connections } from "./connections.js";
@@ -67,6 +67,7 @@ function closer(connections: Connections, { shutdown, hooks }: ServeOptions, log
 }
 
 export async function startServer(tree: Tree, options: ServeOptions, announce = true): Promise<RunningServer> {
+  keepTicksFast();
   const { rows, warnings } = buildTable(tree, options, SERVER_OPTIONS);
   // Here `before` is for the whole app, so the routes do not run it a second time.
   const before = options.before?.flat() ?? [];
