@@ -145,6 +145,7 @@ async function decoded(result: ClientResult, contract: Placed): Promise<ClientRe
  * @example const client = contractClient(api, { baseUrl: "https://example.com" });
  */
 export function contractClient<Api extends ContractTree>(contracts: Api, options: ClientOptions): Client<Decoded<Api>> {
+  if (!options) throw new TypeError("contractClient() takes the contracts first, and then { baseUrl }");
   const placed = new Map(place(contracts, "", {}));
   const converting: Interceptor = async (call, next) => {
     const methods = [call.method, call.method === "HEAD" && "GET", "ALL"];

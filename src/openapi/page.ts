@@ -36,7 +36,7 @@ export function viewerFolder(): string {
     code: "missing_package",
     where: "docs",
     found: "The docs page needs the package swagger-ui-dist, which is not installed.",
-    fix: 'Run "npm install swagger-ui-dist", or set "page: false" to serve only the document.',
+    fix: 'Run "npm install swagger-ui-dist", with SCARF_ANALYTICS=false to keep it from reporting that. Or set "page: false" to serve only the document.',
   });
 }
 

@@ -343,15 +343,16 @@ export async function cutShort(res: Response, stop: Stop, notice: string | undef
   }
 }
 
+/** In lower case, which spares Node a new string for each question. */
 const OF_THE_BODY = [
-  "Content-Type",
-  "Content-Length",
-  "Content-Encoding",
-  "Content-Disposition",
-  "Content-Range",
-  "ETag",
-  "Last-Modified",
-  "Reply-Type",
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-disposition",
+  "content-range",
+  "etag",
+  "last-modified",
+  "reply-type",
 ];
 
 /** Takes away what middleware or a handler has said of a body that an error now replaces. */

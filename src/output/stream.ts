@@ -185,7 +185,8 @@ function field(name: string, value: unknown): string {
 
 function checkEvent(given: unknown, schemas: Bag<Schema> | undefined): Awaitable<ServerEvent> {
   if (!isObject(given) || typeof given.event !== "string") {
-    throw new TypeError(`An event is { event, data, id?, retry? }, not ${describe(given)}`);
+    const found = isObject(given) ? 'an object without a name in "event"' : describe(given);
+    throw new TypeError(`An event is { event, data, id?, retry? }, not ${found}`);
   }
   const { event, data, id, retry } = given as Bag & ServerEvent;
   // Clients ignore anything but digits.

@@ -88,6 +88,12 @@ function reasonsIn(error: object): unknown[] {
   return list.slice(0, 10).filter((one) => isError(one) || read(error, "name") === "AggregateError");
 }
 
+/** Drizzle quotes a failed query's values. One word that is longer than a UUID may well be a hash or a token. */
+function hashesIn(error: object): string[] {
+  const params = read(error, "params");
+  return Array.isArray(params) ? params.filter((one) => typeof one === "string" && /^\S{40,}$/.test(one)) : [];
+}
+
 function withCauses({ stack, cause }: Bag): string {
   return cause ? `${stack}\ncaused by: ${withCauses(cause as Bag)}` : String(stack);
 }
@@ -115,7 +121,8 @@ export function describeError(thrown: unknown, secrets: readonly string[] = []):
     if (typeof name === "string") described.name = name === error.constructor?.name ? name : blank(name);
     else if (isApiError(error)) described.name = "ApiError";
     const text = typeof message === "string" ? message : `An object with ${Object.keys(error).slice(0, 20).join(", ")}`;
-    described.message = blank(text);
+    const hashes = hashesIn(error);
+    described.message = (hashes.length > 0 ? blanker([...secrets, ...hashes]) : blank)(text);
     if (typeof code === "string" || typeof code === "number")
       described.code = blank(`${code}`) === `${code}` ? code : blank(`${code}`);
     if (isNew(cause)) described.cause = visit(cause);

@@ -295,8 +295,8 @@ export class Exchange implements Stop {
       this.cause ??= { reason: new DOMException("The stream has ended", "AbortError") };
     }
     this.#tellStopListeners();
-    for (const release of this.held?.splice(0) ?? []) release();
-    for (const listener of this.#closeListeners?.splice(0) ?? []) listener(ending);
+    if (this.held) for (const release of this.held) release();
+    if (this.#closeListeners) for (const listener of this.#closeListeners) listener(ending);
   }
 
   #listen(): ((ending: Ending) => void)[] {

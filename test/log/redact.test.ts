@@ -149,3 +149,11 @@ describe("a fault's reason reaches pino", () => {
     expect(lines[0].err.stack).toMatch(reason);
   });
 });
+
+test("a hash among the values of a failed query is blanked, and an id stays", async () => {
+  const params = ["0b9c1f3e-5d1a-4c1e-9f3a-2a7d6e8b4c10", `$2b$10$${"Zq8".repeat(17)}`];
+  const handler = () => Promise.reject(Object.assign(new Error(`Failed query: insert\nparams: ${params}`), { params }));
+  const err = await faultOf(route({ method: "GET", path: "/", handler }), (http) => http.get("/"));
+  expect(err.message).toBe(`Failed query: insert\nparams: ${params[0]},[redacted]`);
+  expect(JSON.stringify(err)).not.toContain("Zq8");
+});
