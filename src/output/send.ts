@@ -22,9 +22,13 @@ const isExpressJson = expressOwn("response.js", "\nres.json = ");
 const isExpressSend = expressOwn("response.js", "\nres.send = ");
 const { end: nodeEnd, writeHead: nodeWriteHead } = ServerResponse.prototype;
 
-/** Whether somebody has answered. compression() and its kin end a response some time after they are told to. */
+/**
+ * Whether somebody has answered. compression() and its kin end a response some time after they are told to, so behind
+ * them a head counts as an answer. That of an event stream does not: one middleware may open it for the next to fill.
+ */
 export function isAnswered(res: Response): boolean {
-  return res.headersSent && (res.writableEnded || res.end !== nodeEnd);
+  if (!res.headersSent || res.writableEnded) return res.headersSent;
+  return res.end !== nodeEnd && !String(res.getHeader("content-type")).startsWith("text/event-stream");
 }
 
 /**

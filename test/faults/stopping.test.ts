@@ -223,3 +223,12 @@ test("a plain route's fault is logged under its template", async () => {
   await http.get("/reset/SECRET").expect(500);
   expect([faults()[0].route, faults()[0].path]).toEqual(["/reset/:token", undefined]);
 });
+
+test.each([[[]], [[compression()]]])(
+  "middleware may open an event stream for the next to fill (%#)",
+  async (before) => {
+    const opens = (_req, res, next) => [res.type("text/event-stream").flushHeaders(), next()];
+    const app = await start([get("/", { before, middleware: [opens, (_req, res) => res.end("data: 1\n\n")] })]);
+    expect([await (await app.fetch("/")).text(), app.faults()]).toEqual(["data: 1\n\n", []]);
+  },
+);
