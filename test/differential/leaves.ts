@@ -16,7 +16,9 @@ const FORMATS = [
   [z.iso.date(), "2024-01-31"], [z.iso.time(), "09:30"], [z.iso.duration(), "P1D"], [z.ipv4(), "127.0.0.1"], [z.ipv6(), "::1"],
   [z.mac(), "00:11:22:33:44:55"], [z.cidrv4(), "127.0.0.0/8"], [z.cidrv6(), "::1/128"], [z.base64(), "YQ=="],
   [z.base64url(), "YQ"], [z.e164(), "+15550100100"], [z.creditCard(), "4111111111111111"], [z.iban(), "DE89370400440532013000"],
-  [z.jwt(), JWT], [z.hostname(), "a.example"], [z.hex(), "ff"], [z.hash("md5"), "f".repeat(32)], [z.currencyCode(), "EUR"],
+  [z.jwt(), JWT], [z.hostname(), "a.example"], [z.hex(), "ff"], [z.hash("md5"), "f".repeat(32)],
+  // The lowest supported zod lacks this one.
+  [z.currencyCode?.() ?? z.string().length(3), "EUR"],
   [z.stringFormat("short", counted((text) => text.length < 3)), "ab"], [z.templateLiteral(["id-", z.int()]), "id-1"],
 ];
 
