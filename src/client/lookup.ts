@@ -27,9 +27,9 @@ type Rows<T, Prefix extends string, Declared> = T extends { readonly routes: inf
 
 type AnyFound = Found<unknown, unknown>;
 
-type PathsIn<ResolvedRoute extends AnyFound, M> = ResolvedRoute extends unknown
-  ? ResolvedRoute["method"] extends M | "ALL"
-    ? ResolvedRoute["path"]
+type PathsIn<Row extends AnyFound, M> = Row extends unknown
+  ? Row["method"] extends M | "ALL"
+    ? Row["path"]
     : never
   : never;
 
@@ -58,26 +58,22 @@ export type PathOf<Api, M extends string, Path extends string> = [Path] extends 
 
 /** It takes the tree rather than its rows, because the compiler walks a type's arguments at each use. */
 type Index<Api> = {
-  [ResolvedRoute in Rows<Api, "", never> as `${ResolvedRoute["method"]} ${ResolvedRoute["path"]}`]: ResolvedRoute;
+  [Row in Rows<Api, "", never> as `${Row["method"]} ${Row["path"]}`]: Row;
 };
 
 /** Not `keyof` or an indexed access: on a mapped type with renamed keys, those work out every key again each time. */
-type At<Table, Key extends string, Otherwise> = Table extends { readonly [K in Key]: infer ResolvedRoute }
-  ? ResolvedRoute
-  : Otherwise;
+type At<Table, Key extends string, Otherwise> = Table extends { readonly [K in Key]: infer Row } ? Row : Otherwise;
 
 /** What a route itself declares is read only once it is called. */
-type WithOwn<ResolvedRoute> = ResolvedRoute extends AnyFound
-  ? Found<ResolvedRoute["route"], ResolvedRoute["declared"] | DeclaredBy<ResolvedRoute["route"]>>
-  : never;
+type WithOwn<Row> = Row extends AnyFound ? Found<Row["route"], Row["declared"] | DeclaredBy<Row["route"]>> : never;
 
 /** It must not distribute over `Path`, or the compiler would work out every route's input to type the first call. */
 export type Find<Api, M extends string, Path extends string> = M extends unknown
   ? WithOwn<At<Index<Api>, `${M} ${Path}`, At<Index<Api>, `ALL ${Path}`, never>>>
   : never;
 
-type EndpointsIn<ResolvedRoute extends AnyFound> = ResolvedRoute extends unknown
-  ? `${ResolvedRoute["method"] extends "ALL" ? Exclude<Method, "ALL"> : ResolvedRoute["method"]} ${ResolvedRoute["path"]}`
+type EndpointsIn<Row extends AnyFound> = Row extends unknown
+  ? `${Row["method"] extends "ALL" ? Exclude<Method, "ALL"> : Row["method"]} ${Row["path"]}`
   : never;
 
 /** A method with a full path, as in `"GET /tasks/:id"`. */

@@ -39,8 +39,8 @@ function checkPrefix({ path, params }: Prefix, row: ResolvedRoute, report: Repor
 
 /** `checkRoute`, to which each prefix's schema is shown as a guard's, since the same rules hold for both. */
 export function checkPlacedRoute(row: ResolvedRoute, report: Report, warn: Report): void {
-  const flatGuards = prefixesOf(row)
+  const prefixes = prefixesOf(row)
     .filter((prefix) => checkPrefix(prefix, row, report))
     .map(({ path, params }): AnyGuard => ({ name: `at("${path}")`, params, run: () => true }));
-  checkRoute(flatGuards.length > 0 ? { ...row, flatGuards: [...row.flatGuards, ...flatGuards] } : row, report, warn);
+  checkRoute(prefixes.length > 0 ? { ...row, flatGuards: [...row.flatGuards, ...prefixes] } : row, report, warn);
 }
