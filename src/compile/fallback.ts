@@ -35,7 +35,7 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
   const failed = (error: unknown, req: Request, res: Response, _next: NextFunction): void => {
     const exchange = exchangeFor(req, res, responder);
     exchange.meet(responder);
-    if (error !== exchange.forwarded) exchange.middlewareError = error;
+    if (error !== exchange.forwarded?.error) exchange.middlewareError = error;
     // Middleware in front of a route may fail the request after it has let it go on.
     if (exchange.stage === "routing") void answerFailure(exchange, error);
     else failLate(exchange, error);
@@ -67,7 +67,11 @@ export function fallbackFor(options: FallbackOptions, reporting: Reporting): [Re
     else missing();
   };
 
-  return [unmatched, failed];
+  const layers: [RequestHandler, ErrorRequestHandler] = [unmatched, failed];
+  // Express goes on after the last layer that it ran. Without a spare one, a request's second error would reach its
+  // own handler, which logs nothing of ours and cuts the first one's answer.
+  layers.push(failed);
+  return layers;
 }
 
 /**

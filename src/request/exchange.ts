@@ -159,8 +159,8 @@ export class Exchange implements Stop {
   reported: unknown[] | undefined;
   /** The one that went to `layerNext` only to be seen. */
   traced: Error | undefined;
-  /** The one that went to the app's error middleware, with `forwardErrors`. */
-  forwarded: Error | undefined;
+  /** The error that went to the app's error middleware, with `forwardErrors`, and whether `onError` has had it. */
+  forwarded: { readonly error: Error; readonly isTold: boolean } | undefined;
 
   #controller: AbortController | undefined;
   #stopListeners: Set<() => void> | undefined;

@@ -73,8 +73,7 @@ export function report(exchange: Exchange, resolved: ResolvedFailure): void {
   log(exchange, "error", origin, status, "request failed");
   tellTracers(exchange, () => (isError(origin) ? origin : asExpressError(exchange, resolved)), status);
   // A route that forwards a fault has called its own `onError`, and error middleware may have wrapped the fault since.
-  const isTold =
-    isFirst && exchange.forwarded && exchange.responder !== exchange.plan && exchange.plan?.reporting.onError;
+  const isTold = isFirst && exchange.forwarded?.isTold && exchange.responder !== exchange.plan;
   if (!isTold) callOnError(exchange, origin, status);
 }
 

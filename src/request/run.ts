@@ -149,11 +149,12 @@ function cancel(exchange: Exchange, error: unknown, reason: DOMException): boole
 export function failLate(exchange: Exchange, error: unknown, mayAnswer = true): void {
   const reason = new DOMException("Middleware has failed the request", "AbortError");
   if (isEcho(exchange, error) || (mayAnswer && cancel(exchange, error, reason))) return;
-  const isUnanswered = exchange.phase === "closed" && !exchange.res.headersSent;
+  // Nothing is amiss if nobody is left to refuse, or if another error has overtaken the route's own refusal.
+  const isHarmless = (exchange.phase === "closed" && !exchange.res.headersSent) || error === exchange.forwarded?.error;
   andThen(resolveFailure(exchange, error), (resolved) => {
     const { status } = resolved.error;
     if (status >= 500) report(exchange, resolved);
-    else if (!isUnanswered) log(exchange, "warn", error, status, "Middleware refused a request that had been answered");
+    else if (!isHarmless) log(exchange, "warn", error, status, "Middleware refused a request that had been answered");
   });
 }
 
@@ -186,7 +187,7 @@ function forward(exchange: Exchange, resolved: ResolvedFailure): void {
     tellTracers(exchange, () => error, status);
     callOnError(exchange, resolved.origin, status);
   }
-  exchange.forwarded = error;
+  exchange.forwarded = { error, isTold: status >= 500 && exchange.responder.reporting.onError !== undefined };
   exchange.stage = "routing";
   exchange.leave(error);
 }

@@ -83,6 +83,42 @@ describe("a later next(error)", () => {
     await http.get("/").expect(200);
     await expect.poll(() => notable(lines)).toMatchObject([{ level, err: { message: "inner words" } }]);
   });
+
+  const refusing = (more) => [get("/", { errors: [Conflict], handler: () => fail(Conflict()), ...more })];
+  const raisingAtOnce = (_req, _res, next) => [next(), next(busy)];
+
+  test.each([
+    ["on the app", (middleware) => [refusing(), { onApp: (app) => app.use(middleware) }]],
+    ["on the route", (middleware) => [refusing({ before: [middleware] }), {}]],
+  ])("%s is reported once, before or after a forwarded refusal", async (_, place) => {
+    for (const middleware of [raisingLater(busy), raisingAtOnce]) {
+      const [[routes, options], told] = [place(middleware), []];
+      const { http, lines } = await start(routes, { ...options, forwardErrors: true, onError: (e) => told.push(e) });
+      const { status, body } = await http.get("/");
+      expect([409, 503]).toContain(status);
+      expect(body.status).toBe(status);
+      await expect.poll(() => told).toEqual([busy]);
+      expect(notable(lines)).toMatchObject([{ level: "error", err: { message: "inner words" } }]);
+    }
+  });
+
+  test("leaves the answer to an earlier error whole", async () => {
+    const twice = (_req, _res, next) => [next(errorWith({ status: 401 })), next(busy)];
+    const { http, faults } = await start([get("/")], { onApp: (app) => app.use(twice) });
+    expect((await http.get("/")).body.status).toBe(401);
+    await expect.poll(faults).toHaveLength(1);
+  });
+});
+
+test("onError hears of error middleware that breaks on a forwarded refusal", async () => {
+  const [broken, told] = [new Error("broken"), []];
+  const { http } = await start([get("/", { errors: [Conflict], handler: () => fail(Conflict()) })], {
+    forwardErrors: true,
+    onError: (error) => told.push(error),
+    onRoutes: (app) => app.use((_error, _req, _res, next) => next(broken)),
+  });
+  await http.get("/").expect(500);
+  expect(told).toEqual([broken]);
 });
 
 test("middleware's changes to req.params and req.url are validated", async () => {
