@@ -85,8 +85,8 @@ export function parametersOf(row: ResolvedRoute, slots: readonly PathSlot[], sch
   const parameters = slots.map((slot) => pathParameter(slot, row, schemas));
   for (const [location, place] of Object.entries(PLACES) as [keyof typeof PLACES, string][]) {
     const found = new Map<string, { name: string; field: Field }>();
-    const flatGuards: Partial<AnyGuard>[] = [row.route, ...row.flatGuards];
-    for (const reader of flatGuards) {
+    const readers: Partial<AnyGuard>[] = [row.route, ...row.flatGuards];
+    for (const reader of readers) {
       const schema = reader[location];
       for (const [name, declared] of (schema && fieldsOf(schema)?.named) ?? []) {
         const field = { ...declared, required: !isAlternative(reader, row) && needsKey(schema as Schema, name) };

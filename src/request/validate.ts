@@ -36,8 +36,8 @@ interface Check {
 }
 
 /** Every key that any of these routes and guards reads from a location. */
-export function keysRead(flatGuards: readonly Schemas[], location: Location): Set<string> {
-  const schemas = flatGuards
+export function keysRead(readers: readonly Schemas[], location: Location): Set<string> {
+  const schemas = readers
     .flatMap((reader) => [reader, ...(reader.at ?? [])])
     .flatMap((one: Schemas) => one[location] ?? []);
   return new Set(schemas.flatMap((schema) => [...(fieldsOf(schema)?.named.keys() ?? [])]));
