@@ -3,15 +3,28 @@ import { EMPTY_LIST, type FieldTree } from "./fields.js";
 
 const NEEDS_DECODING = /[%+\x80-\xff]/;
 
-/** `text` has one character for each byte. A `%` that starts no escape stands for itself, as in browsers. */
+const SPACE = 32;
+
+/** A `%` that starts no escape stands for itself, as in browsers. `replace` would hold every escape's match at once. */
+function bytesOf(text: string): Buffer {
+  const bytes = Buffer.allocUnsafe(text.length);
+  const digitAt = (at: number): number => Number.parseInt(text.charAt(at), 16);
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    const escaped = text[at] === "%" ? 16 * digitAt(at + 1) + digitAt(at + 2) : Number.NaN;
+    if (Number.isNaN(escaped)) bytes[length++] = text[at] === "+" ? SPACE : text.charCodeAt(at);
+    else {
+      bytes[length++] = escaped;
+      at += 2;
+    }
+  }
+  return bytes.subarray(0, length);
+}
+
+/** `text` has one character for each byte. */
 function decode(text: string, charset: string | undefined, named: string | undefined): string | undefined {
   if (!NEEDS_DECODING.test(text)) return text;
-  const bytes = text
-    .replaceAll("+", " ")
-    .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-  return charset
-    ? decodeStrictly(Buffer.from(bytes, "latin1"), charset)
-    : decodeField(Buffer.from(bytes, "latin1"), named);
+  return charset ? decodeStrictly(bytesOf(text), charset) : decodeField(bytesOf(text), named);
 }
 
 /** Calls `visit` with each `name=value` of a query or a form, counting it against the limit first. */

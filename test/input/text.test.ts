@@ -2,6 +2,7 @@
 import { ok } from "routeform";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
+import { random } from "../differential/random.js";
 import { echo, get, start } from "../support/app.js";
 import { rawRequest } from "../support/socket.js";
 
@@ -271,4 +272,29 @@ describe("validation", () => {
     const { status } = await read(schema, `a=${n}&b=${n}&c=${n}&d=x`);
     expect([status, runs]).toEqual([n === "1" ? 204 : 400, ["refine", "promise", "transform", "overwrite"]]);
   });
+});
+
+test("escapes, whole and broken, are read as URLSearchParams reads them", async () => {
+  const { pick, times } = random(1);
+  const pieces = [
+    "%",
+    "%2",
+    "%2B",
+    "%25",
+    "%c3%A9",
+    "%E6%97%A5",
+    "%g1",
+    "%1g",
+    "%-1",
+    "%+1",
+    "%0x",
+    "+",
+    "x",
+    "=",
+    "0",
+  ];
+  const values = times(300, 300, () => `x${times(0, 4, () => pick(pieces)).join("")}`);
+  const search = values.map((value, at) => `k${at}=${value}`).join("&");
+  const { seen } = await read(z.record(z.string(), z.string()), search);
+  expect(seen).toEqual(Object.fromEntries(new URLSearchParams(search)));
 });
