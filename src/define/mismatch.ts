@@ -1,6 +1,6 @@
 // Says in one sentence why a success does not fit a response. The compiler's own account runs to thousands of characters.
 import type { Atom } from "../schema/types.js";
-import type { Lines } from "./events.js";
+import type { Events, Lines, ServerEvent } from "./events.js";
 import type { AnySuccess } from "./response.js";
 
 type NameOf<T> = T extends string
@@ -120,7 +120,20 @@ type StatusMistake<Status, Declared> = Status extends number
   ? `Type '${Status}' is not assignable to the declared status, ${Listed<`${Declared & number}`>}`
   : `Say which status this is, ${Listed<`${Declared & number}`>}: reply.json(data, { status })`;
 
-type OfLine<Sentence> = Sentence extends `${infer Head}the response${infer Tail}` ? `${Head}a line${Tail}` : never;
+/** The sentence, about a `Part` of a stream. */
+type About<Part extends string, Sentence> = Sentence extends `${infer Head}the response${infer Tail}`
+  ? `${Head}${Part}${Tail}`
+  : never;
+
+type EventMistake<Given, Wanted> = Given extends Wanted
+  ? never
+  : [Given, Wanted] extends [ServerEvent<infer Name, infer Data>, ServerEvent<infer Names>]
+    ? Name extends Names
+      ? About<`the event '${Name}'`, Mismatch<Data, Extract<Wanted, ServerEvent<Name>>["data"]>>
+      : string extends Name
+        ? "An event's name has the type 'string': write 'as const' after it"
+        : `The event '${Name}' is not one of those in content.events(): ${Listed<Names>}`
+    : never;
 
 /** `Wanted` has the kind and the status of `Given`. */
 type ContentMistake<Given extends AnySuccess, Wanted> = Wanted extends AnySuccess
@@ -129,7 +142,7 @@ type ContentMistake<Given extends AnySuccess, Wanted> = Wanted extends AnySucces
       ? Mismatch<Given["data"], Wanted["data"]>
       : [Given["data"], Wanted["data"]] extends [Lines<infer Line>, Lines<infer Item>]
         ? ReplyField<Given, "kind", "json"> extends "lines"
-          ? OfLine<Mismatch<Line, Item>>
+          ? About<"a line", Mismatch<Line, Item>>
           : never
         : never
     : `This response takes a reply with these headers, in their declared types: ${Listed<keyof NonNullable<ReplyField<Wanted, "headers", unknown>>>}`
@@ -141,11 +154,22 @@ type ReplyMistake<Given extends AnySuccess, OfKind, Status = ReplyField<Given, "
   ? StatusMistake<Status, ReplyField<OfKind, "status", never>>
   : ContentMistake<Given, WithReply<OfKind, "status", Status>>;
 
+/** Where only events are allowed, the compiler itself points at the wrong one. Beside JSON, it would blame the JSON. */
+type EventsMistake<Given, Allowed, OfKind = WithReply<Allowed, "kind", "events">> = [Allowed] extends [OfKind]
+  ? never
+  : [WithReply<Given, "kind", "events">, OfKind] extends [{ data: Events<infer Event> }, { data: Events<infer Wanted> }]
+    ? unknown extends Event | Wanted
+      ? never
+      : EventMistake<Event, Wanted>
+    : never;
+
 /** A sentence for each success in `Returned` that is not `Allowed`, where there is one to give. */
 export type SuccessMistake<Returned, Allowed> = Returned extends Allowed
   ? never
   : Returned extends AnySuccess
     ? [WithReply<Allowed, "kind", ReplyField<Returned, "kind", "json">>] extends [never]
       ? `The route declares a response of the kind '${Listed<Exclude<ReplyField<Allowed, "kind", "json">, "manual">>}', and this one is '${ReplyField<Returned, "kind", "json"> & string}': use the reply that goes with it`
-      : ReplyMistake<Returned, WithReply<Allowed, "kind", ReplyField<Returned, "kind", "json">>>
+      :
+          | ReplyMistake<Returned, WithReply<Allowed, "kind", ReplyField<Returned, "kind", "json">>>
+          | EventsMistake<Returned, Allowed>
     : never;

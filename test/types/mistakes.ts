@@ -114,6 +114,33 @@ route({
     }),
 });
 
+const jsonOrEvents = [z.object({ text: z.string() }), content.events({ word: z.object({ text: z.string() }) })] as const;
+declare function sourceOf<const Event>(event: Event): AsyncIterable<Event>;
+
+route({
+  method: "GET",
+  path: "/",
+  response: jsonOrEvents,
+  // error: The event 'wrod' is not one of those in content.events(): word
+  handler: ({ req }) => (req.ip ? ok({ text: "" }) : reply.events(sourceOf({ event: "wrod", data: { text: "" } }))),
+});
+
+route({
+  method: "GET",
+  path: "/",
+  response: jsonOrEvents,
+  // error: Type '1' is not assignable to type 'string' in 'text' of the event 'word'
+  handler: () => reply.events(sourceOf({ event: "word", data: { text: 1 } })),
+});
+
+route({
+  method: "GET",
+  path: "/",
+  response: jsonOrEvents,
+  // error: An event's name has the type 'string': write 'as const' after it
+  handler: ({ req }) => reply.events(sourceOf({ event: req.path, data: { text: "" } })),
+});
+
 base.route({
   method: "GET",
   path: "/",
