@@ -24,7 +24,8 @@ export interface TestClientOptions extends Omit<ServerOptions, "port" | "host" |
 }
 
 /**
- * Serves a tree on a free loopback port, and gives its typed client. It takes the options of `serve`, and logs only faults.
+ * Serves a tree on a free loopback port, and gives its typed client. It logs only faults.
+ * It takes the options of `serve`, except those that say where to listen.
  * @example const client = await testClient(api, { context: { users } });
  */
 export function testClient<T extends Tree>(tree: Standalone<T>): Promise<TestClient<T, { guards: readonly [] }>>;
