@@ -1,11 +1,11 @@
 // Every status that an operation can answer with.
 import { isDeepStrictEqual } from "node:util";
+import express from "express";
 import { z } from "zod";
 import { type Format, problemDetails, statusIn } from "../errors/format.js";
 import { titleOf } from "../errors/http-error.js";
 import type { AnyErrorKind } from "../errors/kind.js";
 import { PreconditionFailed } from "../errors/standard.js";
-import { mediaTypeOf } from "../output/headers.js";
 import { fieldsOf, isOptional, literalsOf, takes } from "../schema/inspect.js";
 import type { JsonSchema } from "../schema/json-checks.js";
 import type { Schema } from "../schema/types.js";
@@ -96,9 +96,13 @@ function eventOf(name: string, contentSchema: JsonSchema): JsonSchema {
   return { type: "object", properties, required: ["event", "data"] };
 }
 
-/** Without a charset. A reply may also name its type by an extension, which Express looks up. */
-function bareTypeOf(type: string): string {
-  return mediaTypeOf(type).replace(/\s*;\s*charset=[^;]*/i, "");
+/**
+ * Without a charset. A reply may also name its type by an extension, which Express looks up. The lookup in
+ * `output/headers.ts` throws for a type that cannot be sent, which here would cost the whole document.
+ */
+function mediaTypeOf(type: string): string {
+  const full: unknown = express.response.type.call({ set: (_name: string, value: string) => value }, type);
+  return String(full).replace(/\s*;\s*charset=[^;]*/i, "");
 }
 
 const CONTENT_TYPE = /^content-type$/i;
@@ -160,7 +164,7 @@ export class Responses {
     const fallback = schema && this.#schemas.use(schema, "output").default;
     const named = schema ? [...literalsOf(schema), fallback].filter((one) => typeof one === "string") : [];
     const types = named.length > 0 && (field?.required || fallback) ? named : [usual, ...named];
-    return Object.fromEntries(types.map((type) => [bareTypeOf(type), body]));
+    return Object.fromEntries(types.map((type) => [mediaTypeOf(type), body]));
   }
 
   /** Only the compiler knows what the handler returns, so the document claims no more than it can. */

@@ -170,3 +170,9 @@ test("a header that two errors share has one schema, with the description that e
     schema: { type: "integer" },
   });
 });
+
+test("a declared type that no header could hold still gives a document", () => {
+  const type = 'text/csv; title="日本"';
+  const { responses } = operationOf(get("/", { response: content.file({ type }) }));
+  expect(Object.keys(responses[200].content)).toEqual([type]);
+});
